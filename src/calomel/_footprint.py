@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from calomel._job import describe, resolved_config, timed, try_report, with_restart, write_summary
 from calomel._progress import progress_bar
 from calomel._receptors import (
     Names,
@@ -18,12 +19,11 @@ from calomel._receptors import (
     regions_named,
     stations_named,
 )
-from calomel._run import _continuing, _describe, _resolved, _timed, _write_summary
 from calomel._staging import choose_folder, staging
 from calomel._threads import using_threads
 from calomel.config_file import ConfigSource, load_config, to_toml
 from calomel.constants import KG_PER_MG
-from calomel.errors import InputError
+from calomel.errors import InputError, require_count
 from calomel.footprint_result import Footprint
 from calomel.geography.periods import Period
 from calomel.model.adjoint.backward import Backward
@@ -31,7 +31,7 @@ from calomel.model.adjoint.contributions import inventory_names
 from calomel.model.adjoint.footprint_file import write_footprints
 from calomel.model.adjoint.footprints import Footprints, compute_footprints
 from calomel.model.model import Model
-from calomel.model.restart import INITIAL, Restart
+from calomel.model.restart import INITIAL
 from calomel.model.simulation import Simulation
 
 _LINEAR = {"transport.limiter": False, "run.tags": "none"}
@@ -62,8 +62,7 @@ def footprint(
     """
     began = time.perf_counter()
     seconds = dict.fromkeys(("model", "compilation", "countries", "report"), 0.0)
-    if threads is not None and threads < 1:
-        raise InputError(f"--threads is {threads}. Give 1 or more, or leave it out for every core.")
+    require_count("--threads", threads)
     if not (len(receptors) or len(stations)):
         raise InputError("Name a region with --receptor, as in --receptor CAN, or a --station.")
     linear = load_config(load_config(config, overrides), _LINEAR)
@@ -77,10 +76,8 @@ def footprint(
     folder, failure = choose_folder(None if out is None else Path(out), overwrite, False), None
 
     with using_threads(threads), progress_bar(progress) as show:
-        with _timed(seconds, "model"):
-            restart = Restart.read(linear.run.restart) if linear.run.restart else None
-            if restart and "start" not in linear.run.model_fields_set:
-                linear = _continuing(linear, None, restart)
+        with timed(seconds, "model"):
+            linear, restart = with_restart(linear)
             model = Model(linear)
             regions = regions_named(model, receptors, deposition)
             sites = stations_named(model, stations, quantity)
@@ -93,13 +90,13 @@ def footprint(
         with staging(folder) as stage:
             if not overwrite:  # another run may have finished here since the folder was chosen
                 choose_folder(folder, overwrite, False)
-            with _timed(seconds, "compilation"):
+            with timed(seconds, "compilation"):
                 show("Compiling", 0)
                 start = simulation.period.start
                 step = Period(start, start + timedelta(seconds=model.seconds))
                 Backward(model, profiles).cross(model.empty_state(1), step)
             repeating = linear.run.spinup == "auto" and not restart
-            with _timed(seconds, "model"):
+            with timed(seconds, "model"):
                 found = compute_footprints(
                     model,
                     [*regions.values(), *sites.values()],
@@ -111,11 +108,13 @@ def footprint(
                 part = stage / "footprint.nc.part"
                 write_footprints(part, model, found, [list(regions), list(sites)], profiles)
                 part.rename(part.with_suffix(""))
-            (stage / "config.toml").write_text(to_toml(_resolved(simulation)), encoding="utf-8")
+            (stage / "config.toml").write_text(
+                to_toml(resolved_config(simulation)), encoding="utf-8"
+            )
             measures = dict.fromkeys(regions, (f"{deposition.lower()}_deposition", "Mg"))
             measures |= dict.fromkeys(sites, (quantity.lower(), "ng m-3"))
             totals = _totals(simulation, found, measures)
-            summary = _describe(simulation) | {
+            summary = describe(simulation) | {
                 "since": counted.start.isoformat(),
                 "until": counted.end.isoformat(),
                 "repeating": repeating,
@@ -125,16 +124,16 @@ def footprint(
                 "seconds": seconds,
             }
             del summary["tags"], found
-            _write_summary(stage, summary, began)
-            with _timed(seconds, "countries"):
+            write_summary(stage, summary, began)
+            with timed(seconds, "countries"):
                 show("Dividing by country", 0)
                 _add_countries(stage, summary, inventory_names(linear))
-            _write_summary(stage, summary, began)
+            write_summary(stage, summary, began)
             if linear.output.report:
-                with _timed(seconds, "report"):
+                with timed(seconds, "report"):
                     show("Writing the report", 0)
-                    failure = _write_report(stage)
-                _write_summary(stage, summary, began)
+                    failure = try_report(stage, "footprint")
+                write_summary(stage, summary, began)
     if failure:
         failure.add_note(f"Only the report failed. The footprint in {folder} is whole.")
         raise failure
@@ -176,14 +175,3 @@ def _add_countries(stage: Path, summary: dict[str, Any], sources: list[str]) -> 
             for name, entry in summary["receptors"].items():
                 amounts = table[name].droplevel("source").sort_values(ascending=False)
                 entry["by_country"][source] = amounts.to_dict()
-
-
-def _write_report(stage: Path) -> Exception | None:
-    """Returns what went wrong, so that the footprint is kept."""
-    try:
-        from calomel.report.footprint import write_footprint_report
-
-        write_footprint_report(stage)
-    except Exception as error:
-        return error
-    return None

@@ -10,12 +10,11 @@ from pydantic import (
     field_validator,
 )
 
-from calomel._settings import BUILTIN, PathSetting, Section, as_tuple
-from calomel.emissions.parts import Groups, Names
+from calomel._settings import BUILTIN, Names, Paths, PathSetting, Section, as_tuple
+from calomel.emissions.parts import Groups
 
 _Share = Annotated[float, Field(ge=0, le=10)]
 _PriorError = Annotated[float, Field(gt=0, le=1e6)]
-_Paths = Annotated[tuple[PathSetting, ...], BeforeValidator(as_tuple), Field(min_length=1)]
 _Quantity = Literal["hg0", "tgm", "hg2", "hgp", "oxidised", "wet_deposition", "dry_deposition"]
 _Quantities = Annotated[tuple[_Quantity, ...], BeforeValidator(as_tuple), Field(min_length=1)]
 
@@ -46,7 +45,7 @@ class InversionSettings(Section):
     non_negative: bool = False
     least_error_reduction: Annotated[float, Field(ge=0, lt=1)] = 0.1
 
-    observations: _Paths = (BUILTIN,)
+    observations: Paths = (BUILTIN,)
     quantities: _Quantities = ("hg0", "tgm")
     events: bool | Literal["modelled"] = False
     urban: bool = False

@@ -3,13 +3,12 @@
 import math
 from collections.abc import Collection, Sequence
 from datetime import date
-from difflib import get_close_matches
 
 from pydantic import TypeAdapter, ValidationError
 
 from calomel.config import Time
 from calomel.emissions.heights import PROFILES
-from calomel.errors import InputError
+from calomel.errors import InputError, suggestion
 from calomel.geography.periods import Period
 from calomel.model.adjoint.receptors import Concentration, Deposition
 from calomel.model.model import Model
@@ -101,10 +100,9 @@ def _locate(given: str, source: str) -> tuple[str, list[float]]:
     stations = load_stations(source)
     known = {str(name).casefold(): str(name) for name in stations.index}
     if (name := given if given in stations.index else known.get(given.casefold())) is None:
-        close = " or ".join(known[key] for key in get_close_matches(given.casefold(), known))
         raise InputError(
-            f'There is no station "{given}" in output.stations ({source}). '
-            + f"Did you mean {close}? " * bool(close)
-            + "Give one of its names, or LAT,LON in degrees, or LAT,LON,METRES."
+            f'There is no station "{given}" in output.stations ({source}).'
+            f"{suggestion(given, known)} "
+            "Give one of its names, or LAT,LON in degrees, or LAT,LON,METRES."
         )
     return name, [float(stations[column][name]) for column in ("lat", "lon", "elevation_m")]

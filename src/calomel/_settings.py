@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 BUILTIN = "builtin"
 
@@ -20,8 +20,8 @@ class PathText(str):
     __slots__ = ()
 
 
-def _as_text(value: object) -> object:
-    # `--set` reads the name of a folder such as 2015 as a number.
+def as_text(value: object) -> object:
+    """A path as text. `--set` reads the name of a folder such as 2015 as a number."""
     return str(value) if isinstance(value, Path) or type(value) is int else value
 
 
@@ -36,5 +36,8 @@ def _mark_path(text: str) -> str:
     return text if text == BUILTIN else PathText(text)
 
 
-PathSetting = Annotated[str, BeforeValidator(_as_text), AfterValidator(_mark_path)]
+PathSetting = Annotated[str, BeforeValidator(as_text), AfterValidator(_mark_path)]
 """A file, folder or glob, or "builtin". Loading resolves it against the configuration's folder."""
+
+Names = Annotated[tuple[str, ...], BeforeValidator(as_tuple), Field(min_length=1)]
+Paths = Annotated[tuple[PathSetting, ...], BeforeValidator(as_tuple), Field(min_length=1)]

@@ -91,15 +91,21 @@ def staging(folder: Path) -> Iterator[Path]:
                 folder.rmdir()
 
 
+def require_new(file: Path, overwrite: bool) -> None:
+    """Refuse a file that exists, unless it is to be replaced."""
+    if file.exists() and not overwrite:
+        raise InputError(f"{file} exists. Choose another name, or replace it with --overwrite.")
+
+
 @contextmanager
-def replacing(file: Path) -> Iterator[Path]:
+def replacing(file: Path, remedy: str = "Choose another place") -> Iterator[Path]:
     """A hidden file that takes the place of `file` once it is whole."""
     part = file.parent / f"{_STAGE_PREFIX}{uuid.uuid4().hex}"
     try:
         yield part
         part.replace(file)
     except OSError as error:
-        raise InputError(f"Cannot write {file}: {error.strerror}. Choose another place.") from None
+        raise InputError(f"Cannot write {file}: {error.strerror}. {remedy}.") from None
     finally:
         if part.exists():
             part.unlink()
@@ -133,9 +139,10 @@ def _explaining_a_full_disk(folder: Path) -> Iterator[None]:
         from_netcdf = "HDF error" in str(error) or ".nc.part" in str(error)
         if getattr(error, "errno", None) not in _NO_ROOM and not from_netcdf:
             raise
+        resume = " with --resume" * (folder / CHECKPOINT_FILE).exists()
         raise InputError(
             f"The run could not finish writing to {folder} ({error}). The disk or your quota may "
-            "be full: make room, and repeat the command with --resume. Earlier results are whole."
+            f"be full: make room, and repeat the command{resume}. Earlier results are whole."
         ) from None
 
 

@@ -63,7 +63,8 @@ def prepare_weather(
     """Convert weather files, or "era5", to a model grid. Returns the files, one a month.
 
     The folder `out` then serves as `weather.source`. The dates default to all that the files
-    hold, and `end` is exclusive. The other arguments are the configuration's keys of those names.
+    hold, and `end` is exclusive. The other arguments are the configuration's keys of those names:
+    `resolution` is in degrees. The files are in SI units.
     """
     weather = {"interval_hours": interval_hours, "era5_store": era5_store, "cache": cache}
     tables = {
@@ -101,7 +102,8 @@ def generate_weather(
 ) -> list[Path]:
     """Simulate whole years of daily weather with a GCM. Returns the files, one a month.
 
-    The folder `out` then serves as `weather.source`, on any grid. It needs `calomel[gcm]`.
+    The folder `out` then serves as `weather.source`, on any grid. It needs `calomel[gcm]`. The
+    files are in SI units.
     """
     if not (1 <= years <= _MOST_YEARS and 1900 <= start_year <= 2260 - years):
         raise InputError(
@@ -117,7 +119,8 @@ def generate_weather(
     note = "The weather was simulated by the GCM jcm. It has seasons, but its dates are not real."
     with progress_bar(progress) as show:
         show("Spinning up the GCM", 0)
-        chunks = gcm.run_gcm(period.start, days + 1)
+        # The GCM is deterministic: after equal spin-ups, different years would repeat one another.
+        chunks = gcm.run_gcm(period.start, days + 1, gcm.SPINUP_DAYS + start_year % 28)
         weather = islice(gcm.as_weather(chunks, ground.land_fraction.values, period.start), days)
         orography = gcm.from_date_line(ground.orography.values)
         intervals = _shown(weather, period, "Simulating weather", show)

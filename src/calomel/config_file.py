@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime, time
 from difflib import get_close_matches
 from pathlib import Path
@@ -57,7 +57,7 @@ def validated(
         return PathText(base / os.path.expanduser(path))  # noqa: PTH111 (pathlib raises on "~$file")
 
     try:
-        return _with_paths(kind.model_validate(tables), (), absolute)
+        return with_paths(kind.model_validate(tables), (), absolute)
     except ValidationError as error:
         problem = error.errors()[0]
         where = "--set" if problem["loc"] and is_override(problem["loc"]) else origin
@@ -109,6 +109,16 @@ def read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
+def paths_in(value: object, key: str = "") -> Iterator[tuple[str, str]]:
+    """The key and the value of each setting that names an input file, in the order of the keys."""
+    if isinstance(value, PathText) and key != "weather.cache":
+        yield key, value
+    elif isinstance(value, BaseModel | dict | tuple):
+        parts = dict(enumerate(value) if isinstance(value, tuple) else value)
+        for name in sorted(parts, key=str):
+            yield from paths_in(parts[name], f"{key}.{name}".lstrip("."))
+
+
 def _copied(value: Any) -> Any:
     return {k: _copied(v) for k, v in value.items()} if isinstance(value, Mapping) else value
 
@@ -123,19 +133,20 @@ def _assign(tables: dict[str, Any], key: str, value: Any) -> tuple[str, ...]:
     return place
 
 
-def _with_paths(value: Value, place: tuple[Any, ...], change: Any) -> Value:
+def with_paths(value: Value, place: tuple[Any, ...], change: Any) -> Value:
+    """Settings with `change(place, path)` in the place of each path that was given."""
     result: Any = value
     if isinstance(value, PathText):
         result = change(place, value)
     elif isinstance(value, BaseModel):
         given = {
-            k: _with_paths(v, (*place, k), change) for k, v in value if k in value.model_fields_set
+            k: with_paths(v, (*place, k), change) for k, v in value if k in value.model_fields_set
         }
         result = value.model_copy(update=given)
     elif isinstance(value, dict):
-        result = {k: _with_paths(v, (*place, k), change) for k, v in value.items()}
+        result = {k: with_paths(v, (*place, k), change) for k, v in value.items()}
     elif isinstance(value, tuple):
-        result = tuple(_with_paths(v, (*place, k), change) for k, v in enumerate(value))
+        result = tuple(with_paths(v, (*place, k), change) for k, v in enumerate(value))
     return result  # type: ignore[no-any-return]
 
 

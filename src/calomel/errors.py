@@ -1,4 +1,7 @@
-"""The one exception that stands for a user's mistake."""
+"""The exception that stands for a user's mistake, and the wording that refusals share."""
+
+from collections.abc import Mapping
+from difflib import get_close_matches
 
 
 class InputError(ValueError):
@@ -11,3 +14,15 @@ class InputError(ValueError):
 
 class AbsentDataError(InputError):
     """The settings are sound, but the data that they need is not there."""
+
+
+def require_count(option: str, count: int | None) -> None:
+    """Refuse a number of threads or workers below 1. None stands for the default."""
+    if count is not None and count < 1:
+        raise InputError(f"{option} is {count}. Give 1 or more, or leave it out.")
+
+
+def suggestion(name: str, known: Mapping[str, str]) -> str:
+    """A question that offers the nearest names, or "". `known` maps folded spellings to names."""
+    close = dict.fromkeys(known[match] for match in get_close_matches(name.casefold(), known))
+    return f" Did you mean {' or '.join(close)}?" if close else ""

@@ -46,6 +46,14 @@ class Result:
         return stations.assign_coords(station=stations["station_name"].values)
 
 
+Run = Result | str | os.PathLike[str]
+
+
+def opened(run: Run) -> Result:
+    """A run, or its folder, as a `Result`."""
+    return run if isinstance(run, Result) else Result(run)
+
+
 def open_output(file: Path) -> xr.Dataset:
     """One of a run's NetCDF files, not yet loaded."""
     try:

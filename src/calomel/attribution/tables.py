@@ -1,7 +1,6 @@
 """Each origin's share of the air's mercury and of deposition, place by place."""
 
 import json
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,7 @@ import xarray as xr
 
 from calomel.attribution.series import regional_series, station_series
 from calomel.errors import InputError
-from calomel.result import Result
+from calomel.result import Run, opened
 
 _KEYS = ["kind", "place", "origin"]
 _UG_PER_KG, _MG_PER_KG = 1e9, 1e-3
@@ -43,15 +42,14 @@ class Attribution:
         return list(json.loads(text))
 
 
-def attribute(
-    run: Result | str | os.PathLike[str], region: str, *, months: Iterable[int] | None = None
-) -> Attribution:
+def attribute(run: Run, region: str, *, months: Iterable[int] | None = None) -> Attribution:
     """Divide the mercury of a region, its provinces and its stations among a run's sources.
 
     `months` (1 to 12) picks a season. A source's tags count as one origin, but for a tag that is
-    labelled with the region itself, such as "anthropogenic:CAN".
+    labelled with the region itself, such as "anthropogenic:CAN". Shares are in per cent, and
+    deposition in ug m-2 and in Mg.
     """
-    result = run if isinstance(run, Result) else Result(run)
+    result = opened(run)
     if len(result.summary.get("tags", ())) < 2:
         raise InputError(
             f"The run in {result.folder} has fewer than two tags, so there is nothing to divide. "

@@ -17,7 +17,6 @@ from calomel.weather.boundary_layer import BoundaryLayer, share_below
 from calomel.weather.interval import Weather
 from calomel.weather.sun import Sun, daily_sun
 
-_LEAST_DAYLIGHT = 0.1
 _TROPICAL_COS_ZENITH = 0.61  # the annual daytime mean at the equator
 # Tropical OH in molecules cm-3, against pressure over surface pressure.
 _OH_PROFILE = ((0.0, 0.15, 0.25, 0.5, 0.75, 1.0), (0.7e6, 0.8e6, 1.2e6, 2.0e6, 2.1e6, 1.5e6))
@@ -77,7 +76,7 @@ class Composition:
         fields = {
             "temperature": weather.temperature,
             "density": density,
-            "daylight": np.maximum(sun.daylight, _LEAST_DAYLIGHT),
+            "daylight": sun.lit_share,
             "j_no2": clear_j_no2 * (1.5 - 0.5 * self._sigma) * dimming,
             "oh": oh * per_molecule,
             "ho2": self._zonal["ho2"] * day_length,

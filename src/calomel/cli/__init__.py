@@ -1,5 +1,6 @@
 """The command line. Commands import what they need only when they run, so help is instant."""
 
+import signal
 import sys
 from typing import Annotated
 
@@ -50,6 +51,8 @@ def _options(
 
 def main() -> None:
     """Run a command. A user's mistake ends with its message and status 2."""
+    # A scheduler's request to stop clears away unfinished files, as Ctrl-C does.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="calomel")
     except InputError as error:

@@ -1,13 +1,12 @@
 """`calomel attribute`: a region's mercury by source, province and station."""
 
-import json
 import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from calomel.cli.run import AsJson
+from calomel.cli.common import AsJson, Overwrite, as_json_text
 from calomel.errors import InputError
 
 
@@ -20,21 +19,21 @@ def attribute(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Write each period's shares here.")
     ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+    overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
     """Tabulate each source's share of the air and the deposition in provinces and at stations."""
     import calomel
-    from calomel._staging import replacing
+    from calomel._staging import replacing, require_new
     from calomel.tables.writer import write_csv
 
-    if out and out.exists() and not overwrite:
-        raise InputError(f"{out} exists. Choose another name, or replace it with --overwrite.")
+    if out:
+        require_new(out, overwrite)
     result = calomel.attribute(folder, region, months=None if months is None else _season(months))
     if out:
         with replacing(out) as part:
             write_csv(result.shares, part)
-    print(json.dumps(result.summary, indent=2) if as_json else result)
+    print(as_json_text(result.summary) if as_json else result)
 
 
 def _season(text: str) -> list[int]:

@@ -1,10 +1,10 @@
 """`calomel emissions`: the totals of an inventory."""
 
-import json
 from typing import Annotated, Any
 
 import typer
 
+from calomel.cli.common import AsJson, DateOrder, as_json_text
 from calomel.errors import InputError
 
 _Pairs = list[str] | None
@@ -36,7 +36,8 @@ def emissions(
     hgp_fraction: Annotated[
         float | None, typer.Option(help="HgP's share of fire mercury. Default: 0.15.")
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    date_order: DateOrder = None,
+    as_json: AsJson = False,
 ) -> None:
     """Print an inventory's mercury for one year, in Mg, by species and by region."""
     from calomel.emissions.totals import totals_document, totals_with_prefix
@@ -50,6 +51,7 @@ def emissions(
         "missing": missing,
         "hg_co_ratio": hg_co_ratio,
         "hgp_fraction": hgp_fraction,
+        "date_order": date_order,
     }
     try:
         document = totals_document(totals_with_prefix(keys, "--"))
@@ -59,7 +61,7 @@ def emissions(
             message = message.replace(f"--{key}", f"--{key.replace('_', '-')}")
         raise InputError(message) from None
     if as_json:
-        print(json.dumps(document, indent=2))
+        print(as_json_text(document))
     else:
         _print_table(path, document)
 

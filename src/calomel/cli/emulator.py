@@ -1,11 +1,20 @@
 """`calomel emulator`: what lands where, from whom, and what would help."""
 
-import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from calomel.cli.common import (
+    AsJson,
+    Encoding,
+    Overrides,
+    Overwrite,
+    Scheduler,
+    as_json_text,
+    changes_in,
+    repeated,
+)
 from calomel.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,21 +27,16 @@ emulator = typer.Typer(
 )
 
 
-def _repeated(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=f"{text} May be repeated.")
-
-
 _Texts = list[str] | None
 _Matrix = Annotated[
     Path | None, typer.Option(metavar="FILE", help="From `build`. Default: the one in calomel.")
 ]
 _Reduce = Annotated[
-    _Texts, _repeated("--reduce", "REGION=PERCENT", "Cut a source's emissions by 0 to 100 %.")
+    _Texts, repeated("--reduce", "REGION=PERCENT", "Cut a source's emissions by 0 to 100 %.")
 ]
 _Reactive = Annotated[
-    _Texts, _repeated("--reactive", "REGION=FRACTION", "Set its share of Hg2 and HgP, 0 to 1.")
+    _Texts, repeated("--reactive", "REGION=FRACTION", "Set its share of Hg2 and HgP, 0 to 1.")
 ]
-_Json = Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")]
 
 
 @emulator.command()
@@ -47,7 +51,7 @@ def query(
         bool, typer.Option("--long-term", help="Add the path over the next 100 years.")
     ] = False,
     matrix: _Matrix = None,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Deposition today and in a scenario. A source is all, a region, a country or REGION:SECTOR."""
     from calomel.emulator import documents, text
@@ -58,7 +62,7 @@ def query(
         document["exchange"] = documents.exchange(opened, receptor, *scenario)
     if long_term:
         document["long_term"] = documents.long_term(opened, *scenario)
-    print(json.dumps(document, indent=2) if as_json else text.answer(document, *scenario))
+    print(as_json_text(document) if as_json else text.answer(document, *scenario))
 
 
 @emulator.command()
@@ -67,20 +71,18 @@ def optimise(
         Path, typer.Argument(help="A table of measure, region, reduction_percent and cost.")
     ],
     target: Annotated[
-        _Texts, _repeated("--target", "REGION=PERCENT", "The cut in deposition to reach there.")
+        _Texts, repeated("--target", "REGION=PERCENT", "The cut in deposition to reach there.")
     ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(help="The table's code page, if not Unicode. Default: cp1252.")
-    ] = None,
+    encoding: Encoding = None,
     matrix: _Matrix = None,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """The cheapest measures that meet deposition targets, and the cost curve."""
     from calomel.emulator import text
 
     targets = _pairs(target, "--target", "arctic=10")
     plan = _open(matrix).optimise(measures, targets, encoding=encoding)
-    print(json.dumps(plan.to_dict(), indent=2) if as_json else text.plan(plan))
+    print(as_json_text(plan.to_dict()) if as_json else text.plan(plan))
 
 
 @emulator.command()
@@ -89,7 +91,7 @@ def export(
     reduce: _Reduce = None,
     reactive: _Reactive = None,
     matrix: _Matrix = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write the page, which works offline, the spreadsheet, or a scenario's table."""
     scenario = _scenario(reduce, reactive)
@@ -112,20 +114,20 @@ def build(
         Path | None, typer.Argument(help="The central member, as for `calomel run`.")
     ] = None,
     out: Annotated[Path, typer.Option(metavar="FILE")] = Path("emulator.nc"),
-    overrides: Annotated[_Texts, _repeated("--set", "KEY=VALUE", "Change one key.")] = None,
+    overrides: Overrides = None,
     weather: Annotated[
-        _Texts, _repeated("--weather", "YEAR|PATH[@YEAR]", "Another year of weather.")
+        _Texts, repeated("--weather", "YEAR|PATH[@YEAR]", "Another year of weather.")
     ] = None,
-    mechanism: Annotated[_Texts, _repeated("--mechanism", "SCHEME", "Another mechanism.")] = None,
+    mechanism: Annotated[_Texts, repeated("--mechanism", "SCHEME", "Another mechanism.")] = None,
     inventory: Annotated[
-        _Texts, _repeated("--inventory", "PATH|NAME", "Another inventory, or [sources.NAME].")
+        _Texts, repeated("--inventory", "PATH|NAME", "Another inventory, or [sources.NAME].")
     ] = None,
     height: Annotated[
-        _Texts, _repeated("--height", "NAME|none", "Another height. Default: boundary-layer.")
+        _Texts, repeated("--height", "NAME|none", "Another height. Default: boundary-layer.")
     ] = None,
     reactive_share: Annotated[
         _Texts,
-        _repeated("--reactive-share", "FRACTION|none", "Another speciation. Default: 0 and 0.5."),
+        repeated("--reactive-share", "FRACTION|none", "Another speciation. Default: 0 and 0.5."),
     ] = None,
     countries: Annotated[
         str, typer.Option(metavar="central|all|none", help="The runs with countries as receptors.")
@@ -133,19 +135,16 @@ def build(
     footprints: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Keep the runs here, and reuse any found.")
     ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler. Default: a local one.")
-    ] = None,
+    scheduler: Scheduler = None,
     workers: Annotated[int, typer.Option(metavar="N", help="Local runs at once.")] = 1,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="A run's. Default: all for one worker, else 1.")
     ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the provenance as JSON.")] = False,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
 ) -> None:
     """Make a source-receptor matrix and its ensemble from backward runs of the linear model."""
     import calomel
-    from calomel.config_file import parse_override
 
     choices: dict[str, Any] = {}
     if height:
@@ -156,7 +155,7 @@ def build(
     built = calomel.build_emulator(
         config,
         out,
-        overrides=dict(map(parse_override, overrides or [])),
+        overrides=changes_in(overrides),
         weather=weather or (),
         mechanisms=mechanism or (),
         inventories=inventory or (),
@@ -169,7 +168,7 @@ def build(
         **choices,
     )
     done = f"Wrote {out}. Ask it with `calomel emulator query --matrix {out}`."
-    print(json.dumps(built.provenance, indent=2) if as_json else done)
+    print(as_json_text(built.provenance) if as_json else done)
 
 
 def _open(matrix: Path | None) -> "Emulator":

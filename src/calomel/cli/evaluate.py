@@ -1,12 +1,12 @@
 """`calomel evaluate`: a run against observations."""
 
-import json
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from calomel.cli.common import AsJson, DateOrder, Encoding, as_json_text
 from calomel.errors import InputError
 
 
@@ -32,18 +32,13 @@ def evaluate(
             "Default: only for a file wholly outside a run on the built-in weather.",
         ),
     ] = None,
-    date_order: Annotated[
-        str | None, typer.Option(metavar="dmy|mdy", help="How to read 01/02/2015.")
-    ] = None,
+    date_order: DateOrder = None,
     unit: Annotated[str | None, typer.Option(help="The unit of values that state none.")] = None,
     utc_offset: Annotated[
         float | None,
         typer.Option(metavar="HOURS", help="East of UTC, for times that state no zone."),
     ] = None,
-    encoding: Annotated[
-        str | None,
-        typer.Option(help="The code page of files that are not Unicode. Default: cp1252."),
-    ] = None,
+    encoding: Encoding = None,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -51,7 +46,7 @@ def evaluate(
         ),
     ] = None,
     report: Annotated[bool, typer.Option(help="Whether to write the page.")] = True,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the scores as JSON.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Pair a run with observations, score it, and draw maps, diagrams and profiles."""
     import calomel
@@ -80,7 +75,7 @@ def evaluate(
             remarks.append(f"Note: {error} Set --out for that.")  # a read-only run still scores
     if as_json:
         scores = evaluation.scores.astype(object).where(evaluation.scores.notna(), None)
-        print(json.dumps(scores.to_dict("index"), indent=2, allow_nan=False))
+        print(as_json_text(scores.to_dict("index")))
     else:
         print(evaluation)
     for remark in remarks:

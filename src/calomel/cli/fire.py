@@ -8,7 +8,7 @@ import typer
 
 import calomel
 from calomel._staging import choose_folder
-from calomel.cli.run import Out
+from calomel.cli.common import AsJson, DateOrder, Out, Overwrite, as_json_text, changes_in
 from calomel.errors import InputError
 
 fire = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Mercury from wildfires.")
@@ -23,8 +23,6 @@ _Keys = Annotated[
 _Resolution = Annotated[
     str | None, typer.Option(help='Of emissions.nc, such as "2x2.5". Default: the input\'s grid.')
 ]
-_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result.")]
-_Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 
 def _field(about: str) -> Any:
@@ -37,8 +35,8 @@ def inventory(
     out: Out = None,
     keys: _Keys = None,
     resolution: _Resolution = None,
-    overwrite: _Overwrite = False,
-    as_json: _Json = False,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
 ) -> None:
     """Turn fires into mercury, and write a NetCDF file, totals and a report."""
     folder = choose_folder(out, overwrite)
@@ -70,14 +68,15 @@ def train(
     cropland: Annotated[str | None, _field("Default: built in.")] = None,
     temperature: Annotated[str | None, _field("Default: the built-in weather's.")] = None,
     rain: Annotated[str | None, _field("Default: the built-in weather's.")] = None,
-    overwrite: _Overwrite = False,
-    as_json: _Json = False,
+    date_order: DateOrder = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
 ) -> None:
     """Learn burned area from fire counts, with one regression tree for each of GFED's regions."""
     model = calomel.train_fire_model(
         counts, burned_area, out, resolution=resolution, region=region or None,
         satellites=satellite, plant_cover=plant_cover, cropland=cropland, temperature=temperature,
-        rain=rain, overwrite=overwrite,
+        rain=rain, date_order=date_order, overwrite=overwrite,
     )  # fmt: skip
     lines = [f"Trained on {', '.join(model.trained_on)}."]
     lines += [f"{name}  {rule}" for name, tree in model.trees.items() for rule in tree.rules()]
@@ -111,8 +110,8 @@ def project(
         ),
     ] = None,
     resolution: _Resolution = None,
-    overwrite: _Overwrite = False,
-    as_json: _Json = False,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
 ) -> None:
     """Compute fire mercury again under a future climate, land use, land cover or deposition."""
     future: dict[str, Any] = {"temperature": future_temperature, "rain": future_rain}
@@ -128,10 +127,8 @@ def project(
 
 
 def _settings(pairs: list[str] | None) -> dict[str, Any]:
-    from calomel.config_file import parse_override
 
-    parsed = map(parse_override, pairs or [])
-    keys = {key.removeprefix("sources.fire."): value for key, value in parsed}
+    keys = {key.removeprefix("sources.fire."): value for key, value in changes_in(pairs).items()}
     if own := {"path", "out", "resolution", "overwrite", "progress", "future"} & set(keys):
         raise InputError(f'"{min(own)}" cannot be given with --set. See --help for its place.')
     return keys
@@ -139,4 +136,4 @@ def _settings(pairs: list[str] | None) -> dict[str, Any]:
 
 def _print(document: dict[str, Any], as_json: bool, lines: list[str], last: str) -> None:
     notes = (f"Note: {note}" for note in document["notes"])
-    print(json.dumps(document, indent=2) if as_json else "\n".join([*lines, *notes, last]))
+    print(as_json_text(document) if as_json else "\n".join([*lines, *notes, last]))

@@ -1,18 +1,18 @@
 """`calomel footprint`: where a place's mercury comes from."""
 
-import json
 from typing import Annotated, Any
 
 import typer
 
-from calomel.cli.run import (
+from calomel.cli.common import (
     AsJson,
     ConfigFile,
     Out,
     Overrides,
     Overwrite,
     Threads,
-    begin,
+    as_json_text,
+    checked_changes,
     show_notes_and_place,
 )
 
@@ -56,7 +56,7 @@ def footprint(
     """Trace a region's deposition, or a station's air, back to the emissions that cause it."""
     import calomel
 
-    changes = begin(config, overrides)
+    changes = checked_changes(config, overrides)
     result = calomel.footprint(
         config,
         out,
@@ -72,7 +72,7 @@ def footprint(
         overwrite=overwrite,
     )
     if as_json:
-        print(json.dumps(result.summary, indent=2))
+        print(as_json_text(result.summary))
         return
     for name, entry in result.summary["receptors"].items():
         print(

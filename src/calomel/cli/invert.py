@@ -1,15 +1,14 @@
 """`calomel invert`: emissions from observations."""
 
-import json
-
-from calomel.cli.run import (
+from calomel.cli.common import (
     AsJson,
     ConfigFile,
     Out,
     Overrides,
     Overwrite,
     Threads,
-    begin,
+    as_json_text,
+    checked_changes,
     show_notes_and_place,
 )
 
@@ -25,10 +24,10 @@ def invert(
     """Estimate emissions or emission factors from observations, with their errors."""
     import calomel
 
-    changes = begin(config, overrides)
+    changes = checked_changes(config, overrides)
     result = calomel.invert(config, out, overrides=changes, threads=threads, overwrite=overwrite)
     if as_json:
-        print(json.dumps(result.summary, indent=2))
+        print(as_json_text(result.summary))
         return
     print(result)
     print(

@@ -1,29 +1,20 @@
 """`calomel run`: a simulation, from emission to deposition."""
 
-import json
-import signal
-import sys
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-ConfigFile = Annotated[
-    Path | None, typer.Argument(help="A TOML file; see `calomel init`. Default: all built in.")
-]
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="DIR", help="Default: calomel-output, numbered if that is taken."),
-]
-Overrides = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change one key. May be repeated."),
-]
-Threads = Annotated[int | None, typer.Option(metavar="N", help="Default: every core.")]
-Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Replace a result that DIR already holds.")
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")]
+from calomel.cli.common import (
+    AsJson,
+    ConfigFile,
+    Out,
+    Overrides,
+    Overwrite,
+    Threads,
+    as_json_text,
+    checked_changes,
+    show_notes_and_place,
+)
 
 
 def run(
@@ -40,12 +31,12 @@ def run(
     """Simulate mercury from emission to deposition, and write fields, a budget and a report."""
     import calomel
 
-    changes = begin(config, overrides)
+    changes = checked_changes(config, overrides)
     result = calomel.run(
         config, out, overrides=changes, threads=threads, overwrite=overwrite, resume=resume
     )
     if as_json:
-        print(json.dumps(result.summary, indent=2))
+        print(as_json_text(result.summary))
         return
     print(_headlines(result.summary))
     show_notes_and_place(result.folder, result.summary)
@@ -53,25 +44,6 @@ def run(
         print(f"\nIn the nest\n{_headlines(nest.summary)}")
         notes = [note for note in nest.summary["notes"] if note not in result.summary["notes"]]
         show_notes_and_place(nest.folder, {"notes": notes})
-
-
-def begin(config: Path | None, overrides: list[str] | None) -> dict[str, Any]:
-    """Prepare for a long job. Returns the keys that `--set` changes."""
-    from calomel.config_file import load_config, parse_override
-
-    changes = dict(map(parse_override, overrides or []))
-    load_config(config, changes)  # a mistake shows before the model's slow imports
-    # A scheduler's request to stop clears away unfinished files, as Ctrl-C does.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    return changes
-
-
-def show_notes_and_place(folder: Path, summary: dict[str, Any]) -> None:
-    """Print a finished job's notes, and where to look next."""
-    for note in summary["notes"]:
-        print(f"Note: {note}")
-    report = folder / "report.html"
-    print(f"Report: {report}" if report.exists() else f"Results: {folder}")
 
 
 def _headlines(summary: dict[str, Any]) -> str:

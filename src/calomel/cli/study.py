@@ -1,14 +1,19 @@
 """`calomel study` and `calomel compare`: many runs, and how they differ."""
 
-import json
-import signal
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from calomel.cli.run import AsJson, Overrides, show_notes_and_place
+from calomel.cli.common import (
+    AsJson,
+    Overrides,
+    Scheduler,
+    as_json_text,
+    changes_in,
+    show_notes_and_place,
+)
 
 
 def study(
@@ -18,9 +23,7 @@ def study(
         list[str] | None, typer.Option(metavar="MEMBER", help="Run only this. May be repeated.")
     ] = None,
     overrides: Overrides = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler. Default: a local one.")
-    ] = None,
+    scheduler: Scheduler = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Local workers. Default: one a core.")
     ] = None,
@@ -35,10 +38,8 @@ def study(
 ) -> None:
     """Run many variants of a configuration on Dask, and compare them. Repeat it to go on."""
     import calomel
-    from calomel.config_file import parse_override
 
-    changes = dict(map(parse_override, overrides or []))
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    changes = changes_in(overrides)
     result = calomel.study(
         study,
         out,
@@ -50,7 +51,7 @@ def study(
         overwrite=overwrite,
     )
     if as_json:
-        print(json.dumps(result.summary, indent=2))
+        print(as_json_text(result.summary))
     else:
         if result.members:
             print(
@@ -89,7 +90,7 @@ def compare(
     comparison = calomel.compare(runs, variable=variable, scale=scale)
     page = comparison.write(out) if out else None
     if as_json:
-        print(json.dumps(comparison.summary, indent=2))
+        print(as_json_text(comparison.summary))
         return
     basins = comparison.basins.T.to_string(float_format="{:.4g}".format, index_names=False)
     print(f"{comparison!r}\n\nDeposition, Mg\n{basins}")

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import calomel
+from calomel.cli.common import AsJson, Overwrite, as_json_text
 from calomel.errors import InputError
 
 weather = typer.Typer(
@@ -16,8 +17,6 @@ weather = typer.Typer(
 )
 
 _Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
-_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace the weather in DIR.")]
-_Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 _SERVES = {"global": "a global run", "nest": "a nest, but no global run"}
 
 
@@ -25,7 +24,7 @@ _SERVES = {"global": "a global run", "nest": "a nest, but no global run"}
 def check(
     path: Annotated[str, typer.Argument(help="NetCDF, GRIB or Zarr: a file, folder or glob.")],
     quick: Annotated[bool, typer.Option("--quick", help="Read the first and last times.")] = False,
-    as_json: _Json = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show what weather files hold, what would be diagnosed, and the dates that they cover."""
     table = calomel.check_weather(path, quick=quick)
@@ -33,7 +32,7 @@ def check(
         "found": json.loads(table.to_json(orient="index", double_precision=15))
     }
     document |= table.attrs
-    print(json.dumps(document, indent=2) if as_json else _described(document))
+    print(as_json_text(document) if as_json else _described(document))
     if problems := table.attrs["problems"]:
         raise InputError(problems[0])
 
@@ -51,8 +50,8 @@ def prepare(
     ] = None,
     era5_store: Annotated[str | None, typer.Option(help="As weather.era5_store.")] = None,
     cache: Annotated[Path | None, typer.Option(help="As weather.cache.")] = None,
-    overwrite: _Overwrite = False,
-    as_json: _Json = False,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
 ) -> None:
     """Convert weather to the model's grid once, so that later runs read little."""
     files = calomel.prepare_weather(
@@ -75,8 +74,8 @@ def generate(
     out: _Out = Path("calomel-weather"),
     start_year: Annotated[int, typer.Option(help="The date to give the first year.")] = 2015,
     years: Annotated[int, typer.Option(help="Each takes minutes to simulate.")] = 1,
-    overwrite: _Overwrite = False,
-    as_json: _Json = False,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
 ) -> None:
     """Simulate more years with the GCM behind the built-in weather. Needs calomel[gcm]."""
     files = calomel.generate_weather(out, start_year=start_year, years=years, overwrite=overwrite)
@@ -86,7 +85,7 @@ def generate(
 def _print_files(out: Path, files: list[Path], as_json: bool) -> None:
     size = sum(file.stat().st_size for file in files)
     if as_json:
-        print(json.dumps({"files": list(map(str, files)), "bytes": size}, indent=2))
+        print(as_json_text({"files": list(map(str, files)), "bytes": size}))
     else:
         print(f"Wrote {size / 1e6:,.1f} MB. To run on it: --set weather.source={out}")
 

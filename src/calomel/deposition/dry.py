@@ -66,7 +66,7 @@ class DryDepositionModel:
         land = self._surface.land_fraction
         result = np.zeros((2, 3, *land.shape), np.float32)
         result[:, 1:] = (1 - land) * _oxidised(layer.sea, layer.sea.aerodynamic_resistance(height))
-        daytime_sunlight = weather.sunlight / np.maximum(sun.daylight, 0.1)
+        daytime_sunlight = weather.sunlight / sun.lit_share
         for velocity, turbulence, sunlight in (
             (result[0], layer.land_by_night, np.zeros_like(land)),
             (result[1], layer.land_by_day, daytime_sunlight),

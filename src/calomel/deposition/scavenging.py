@@ -13,10 +13,9 @@ from calomel.constants import BOLTZMANN, FREEZING, GAS_CONSTANT_AIR
 from calomel.deposition.particles import DIAMETER
 from calomel.deposition.wet import WetRemoval
 from calomel.geography.grid import Grid
-from calomel.weather.interval import Weather
+from calomel.weather.interval import CLOUD_BASE, Weather
 from calomel.weather.rain import large_scale_formation
 
-_CLOUD_BASE = 0.9  # over the surface pressure
 _COLDEST_LIQUID = 233.0  # K
 _DROPLET_EFFICIENCY, _LEAST_SNOW_EFFICIENCY = 0.9, 1e-3
 _VISCOSITY, _WATER_VISCOSITY = 1.8e-5, 1e-3
@@ -32,11 +31,11 @@ def removal_by_coefficients(
     formed = large_scale_formation(grid, weather)
     steady = (np.cumsum(formed[::-1], axis=0)[::-1] - formed / 2) * weather.large_scale_rain.ravel()
     top = weather.convection_top.ravel()
-    showery = np.clip((sigma - top) / np.maximum(_CLOUD_BASE - top, 0.05), 0, 1)
+    showery = np.clip((sigma - top) / np.maximum(CLOUD_BASE - top, 0.05), 0, 1)
     showery *= weather.convective_rain.ravel()
     rain, temperature = steady + showery, weather.temperature.reshape(formed.shape)
     density = sigma * weather.surface_pressure.ravel() / (GAS_CONSTANT_AIR * temperature)
-    rates = scavenging_coefficients(3600 * rain, temperature, density, sigma < _CLOUD_BASE)
+    rates = scavenging_coefficients(3600 * rain, temperature, density, sigma < CLOUD_BASE)
     # Each kind of rain is credited with its part. The model applies the two in turn.
     exposure = rates * -seconds / np.maximum(rain, 1e-20)
     large_scale, showers = (-np.expm1(exposure * part) for part in (steady, showery))

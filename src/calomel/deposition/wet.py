@@ -15,7 +15,7 @@ from calomel._simd.lanes import LANES, filled, where
 from calomel._simd.views import at, window
 from calomel._vector_math import exp
 from calomel.geography.grid import Grid
-from calomel.weather.interval import Weather
+from calomel.weather.interval import CLOUD_BASE, Weather
 from calomel.weather.rain import large_scale_formation
 
 _WATER_DENSITY = 1000.0
@@ -26,7 +26,6 @@ _GAS_WASHOUT = 100.0  # m-1 of rain
 _RAINING_SHARE, _SHOWER_SHARE = 0.3, 0.1  # of the cell, below the cloud
 _UPDRAFT_CONVERSION = 5e-3  # s-1
 _UPDRAFT_SPEED_SEA, _UPDRAFT_SPEED_LAND = 5.0, 10.0  # m s-1
-_CLOUD_BASE = 0.9
 # This share of the rain of deep clouds forms in their anvils (Schumacher and Houze 2003), which
 # lie above the melting level of the tropics.
 _ANVIL_SHARE, _ANVIL_BASE = 0.4, 0.6
@@ -156,7 +155,7 @@ def _convective(
         rain, top = at(rainfall, start), at(cloud_top, start)
         wet, snowy = window(washout, start)[0], window(washout, start)[1]
         showers, updraft = window(out.showers, start), window(out.updraft, start)
-        per_cloud_depth = 1 / max(_CLOUD_BASE - top, 0.05)
+        per_cloud_depth = 1 / max(CLOUD_BASE - top, 0.05)
         height = at(scale_height, start)
         rise_time = height / at(speed, start)
         anvil_rain = _ANVIL_SHARE * rain / (height * max(_ANVIL_BASE - top, 0.2))
@@ -171,7 +170,7 @@ def _convective(
             particle_rate += where(frozen, snowy, wet) * falling
             showers[0, level] = _lost((gas_rate + rainout_rate(formed, dissolved)) * seconds)
             showers[1, level] = _lost(particle_rate * seconds)
-            in_cloud = max(min(edges[level], _CLOUD_BASE) - edges[level + 1], 0.0) / sigma
+            in_cloud = max(min(edges[level], CLOUD_BASE) - edges[level + 1], 0.0) / sigma
             exposure = _UPDRAFT_CONVERSION * in_cloud * rise_time
             updraft[0, level] = _lost(exposure * dissolved)
             updraft[1, level] = _lost(exposure * _in_mixed_cloud(t, 0.5))

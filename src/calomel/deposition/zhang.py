@@ -24,7 +24,7 @@ class ZhangDeposition(DryDepositionModel):
         leaf_area = self._leaf_area(weather.start.month)
         for velocity, turbulence, sunlight in (
             (result[0], layer.land_by_night, 0 * weather.sunlight),
-            (result[1], layer.land_by_day, weather.sunlight / np.maximum(sun.daylight, 0.1)),
+            (result[1], layer.land_by_day, weather.sunlight / sun.lit_share),
         ):
             fields = Conditions(
                 temperature=weather.surface_temperature,

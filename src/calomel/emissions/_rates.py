@@ -2,12 +2,19 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from calomel._arrays import Array
 from calomel.constants import MOLAR_MASS_CO, MOLAR_MASS_HG
 from calomel.emissions.inventory import CARBON_MONOXIDE, DRY_MATTER
 from calomel.errors import InputError
 from calomel.geography.gridded import Field
 from calomel.geography.periods import COMMON_YEAR, Period
+from calomel.geography.series import Series
 from calomel.geography.units import parse_units
+
+# kg s-1 in one cell: a million times all the world's fires, but less than a fill value gives.
+_IMPOSSIBLE_RATE = 1e11
 
 
 class RateUnits(NamedTuple):
@@ -45,13 +52,37 @@ def rate_units(field: Field, substance: str, stated: str | None, setting: str) -
     amounts = {"kg": 1.0}
     if substance != DRY_MATTER:
         amounts["mol"] = MOLAR_MASS_CO if substance == CARBON_MONOXIDE else MOLAR_MASS_HG
-    if units := parse_units(text):
-        times = {"": units.per} if units.per else {" s-1": "second", "": "period"}
-        for amount, kg in amounts.items():
-            for area in (" m-2", ""):
-                for time, per in times.items():
-                    if factor := units.to(amount + area + time):
-                        return RateUnits(factor * kg, bool(area), per)
+    for amount, kg in amounts.items():
+        if units := as_rate(text, {f"{amount} m-2": True, amount: False}):
+            return units._replace(factor=units.factor * kg)
     raise InputError(
         f'The units of {field} are given as "{text}", which is not plainly an emission. {remedy}'
     )
+
+
+def as_rate(text: str, amounts: dict[str, bool]) -> RateUnits | None:
+    """Units as the first of `amounts` that fits, in some time. Each says if it is per area."""
+    if units := parse_units(text):
+        times = {"": units.per} if units.per else {" s-1": "second", "": "period"}
+        for amount, per_area in amounts.items():
+            for time, per in times.items():
+                if factor := units.to(amount + time):
+                    return RateUnits(factor, per_area, per)
+    return None
+
+
+def read_rates(
+    series: Series, period: int, units: RateUnits, area: Array, nan_is_zero: bool, prefix: str
+) -> Array:
+    """A period's checked values as an amount a second in each cell, shaped as `area` (m2) is."""
+    remedy = f'Correct the file or, if NaN means no emission, set {prefix}missing to "zero".'
+    values = series.read_amounts(period, nan_is_zero, remedy).reshape(area.shape)
+    factor = units.factor / units.seconds(series.periods[period], series.climatology)
+    rates: Array = np.multiply(values, factor, dtype=np.float64)
+    if units.per_area:
+        rates *= area
+    if rates.max() > _IMPOSSIBLE_RATE:
+        remedy = "Check the units, or declare the value as _FillValue if it marks a gap."
+        what = f"an impossibly large value (up to {values.max():g})"
+        series.refuse(period, (rates > _IMPOSSIBLE_RATE).reshape(series.mesh.shape), what, remedy)
+    return rates

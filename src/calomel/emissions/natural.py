@@ -50,7 +50,7 @@ class NaturalFluxes:
         dissolved = self._field("dissolved_hg0", month, self._dissolved_hg0(month))
 
         soil_hg, leaf_area = self._field("soil_hg", month, self._soil_hg), self._leaf_area(month)
-        daytime_sunlight = weather.sunlight / np.maximum(sun.daylight, 0.1)
+        daytime_sunlight = weather.sunlight / sun.lit_share
         by_day, by_night = (
             land.soil_flux(soil_hg, sunlight, leaf_area, sun.daytime_cos_zenith)
             for sunlight in (daytime_sunlight, np.zeros_like(daytime_sunlight))

@@ -4,13 +4,12 @@ from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from typing import Annotated
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from calomel._settings import as_tuple
+from calomel._settings import Names
 from calomel.errors import InputError
 
 OTHER = "other"
-Names = Annotated[tuple[str, ...], BeforeValidator(as_tuple), Field(min_length=1)]
 Groups = dict[Annotated[str, Field(min_length=1)], Names]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from calomel._arrays import Array
 from calomel._settings import BUILTIN
 from calomel.constants import SPECIES
-from calomel.emissions._rates import rate_units
+from calomel.emissions._rates import rate_units, read_rates
 from calomel.emissions._recognise import is_edgar, recognise
 from calomel.emissions.builtin_anthropogenic import builtin_anthropogenic
 from calomel.emissions.builtin_fire import builtin_fire
@@ -36,8 +36,6 @@ from calomel.geography.series import Series, require_same_grid
 _BUILT_IN = {"anthropogenic": builtin_anthropogenic, "fire": builtin_fire}
 _READING_KEYS = ("units", "variables", "missing")
 _UNASSIGNED = "unassigned"
-# kg s-1 in one cell: a million times all the world's fires, but less than a fill value gives.
-_IMPOSSIBLE_RATE = 1e11
 
 
 def open_inventory(
@@ -118,20 +116,7 @@ class _FileLayer:
     def read(self, period: int, area: Array) -> Array:
         field = self.series.field(period)
         nan_is_zero = self._missing == "zero" if self._missing else is_edgar(field)
-        remedy = (
-            f'Correct the file or, if NaN means no emission, set {self._prefix}missing to "zero".'
-        )
-        values = self.series.read_amounts(period, nan_is_zero, remedy).reshape(area.shape)
-        units = self.units[field]
-        seconds = units.seconds(self.series.periods[period], self.series.climatology)
-        rates: Array = np.multiply(values, units.factor / seconds, dtype=np.float64)
-        if units.per_area:
-            rates *= area
-        if rates.max() > _IMPOSSIBLE_RATE:
-            remedy = "Check the units, or declare the value as _FillValue if it marks a gap."
-            what = f"an impossibly large value (up to {values.max():g})"
-            self.series.refuse(period, rates > _IMPOSSIBLE_RATE, what, remedy)
-        return rates
+        return read_rates(self.series, period, self.units[field], area, nan_is_zero, self._prefix)
 
 
 def _from_files(files: list[Field], settings: InventorySettings, prefix: str) -> Inventory:

@@ -7,12 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from calomel._settings import BUILTIN, PathSetting, PathText, _as_text
+from calomel._settings import BUILTIN, Names, PathSetting, PathText, as_text
 from calomel.constants import SPECIES
 from calomel.emissions.daily_cycle import CYCLES
 from calomel.emissions.fire.settings import FireSettings
 from calomel.emissions.heights import FROM_FILE, PROFILES
-from calomel.emissions.parts import Names
 
 TAG_KINDS = ("region", "country", "province", "gfed", "sector", "species", "vegetation")
 SUBSTANCES = (*SPECIES, "hg", "co", "dry_matter")
@@ -41,7 +40,7 @@ def _require_names(value: object, names: Collection[str], others: str = "") -> o
     )
 
 
-_TagBy = Annotated[str, BeforeValidator(_as_text), AfterValidator(_kind_or_path)]
+_TagBy = Annotated[str, BeforeValidator(as_text), AfterValidator(_kind_or_path)]
 
 
 class InventorySettings(FireSettings):

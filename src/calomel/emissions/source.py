@@ -9,8 +9,6 @@ from itertools import chain
 import numpy as np
 
 from calomel._arrays import Array
-from calomel._settings import BUILTIN
-from calomel.constants import SPECIES
 from calomel.emissions._part import Part, Patch, Stream
 from calomel.emissions._plumes import PlumeHeights
 from calomel.emissions._routes import Routes
@@ -34,8 +32,7 @@ class InventorySource:
     """The emissions of `[sources.NAME]` on the model's mesh.
 
     Masks, factors and tags apply on each inventory's own mesh, so totals do not depend on the
-    model's resolution. `default_tag` is the one tag of a source without `tag_by`. A `base`
-    inventory takes the place of the one that `settings.path` names.
+    model's resolution. A `base` inventory takes the place of the one that `settings.path` names.
     """
 
     _part_type = Part
@@ -46,13 +43,11 @@ class InventorySource:
         settings: SourceSettings,
         mesh: Mesh,
         regions: Regions,
-        default_tag: str,
         base: Inventory | None = None,
     ) -> None:
         self._base = base
-        self.name, self.is_builtin = name, settings.path == BUILTIN
+        self.name, self._prefix = name, f"sources.{name}."
         self._settings, self._mesh, self._regions = settings, mesh, regions
-        self._default_tag, self._prefix = default_tag, f"sources.{name}."
         self._replacements = settings.replace or ()
         self._parts = [self._part(0, settings, self._prefix)]
         for index, replacement in enumerate(self._replacements):
@@ -64,7 +59,6 @@ class InventorySource:
         lofted = [part for part in self._parts if part.inventory.plumes]
         self._plumes = PlumeHeights(lofted, mesh) if lofted else None
         self.routes = Routes(settings, inventories, fire, self._prefix, self._plumes)
-        self.height = self.routes.height
         self._require_categories(inventories)
         self._labels = dict.fromkeys(label for part in self._parts for label in part.labels)
         self._factors = label_factors(settings.scale_by_tag, self._labels, name)
@@ -73,18 +67,16 @@ class InventorySource:
         self._latest: tuple[dict[tuple[int, int], float], dict[Stream, Array]] | None = None
 
     @cached_property
-    def tags(self) -> tuple[str, ...]:
-        """The tags along the first axis of `mean_rates`. With `tag_by`, those that ever emit."""
-        return tuple(map(self.tag_of, self._positions))
-
-    @property
     def labels(self) -> tuple[str, ...]:
-        """The label of each of `tags`."""
-        return tuple(self._positions)
-
-    def tag_of(self, label: str) -> str:
-        """The tag of the streams with this label."""
-        return f"{self.name}:{label}" if label else self._default_tag
+        """With `tag_by`, the labels that ever emit. Without it, the one label ""."""
+        if not self._settings.tag_by:
+            return ("",)
+        emitting: set[str] = set()
+        for index, part in enumerate(self._parts):
+            for period in part.schedule.reachable:
+                if not emitting.issuperset(part.labels):
+                    emitting.update(stream.label for stream in self._patches(index, period))
+        return tuple(label for label in self._labels if label in emitting) or ("",)
 
     @property
     def resolved(self) -> SourceSettings:
@@ -92,7 +84,7 @@ class InventorySource:
         own, *replacements = (
             part.settings.model_copy(update=part.inventory.defaults) for part in self._parts
         )
-        filled = {"height": self.height, "replace": tuple(replacements) or None}
+        filled = {"height": self.routes.height, "replace": tuple(replacements) or None}
         return self._settings.model_copy(update=dict(own) | filled)
 
     def check(self, start: datetime, end: datetime) -> list[str]:
@@ -108,16 +100,6 @@ class InventorySource:
         if not any(emits) and not self._base:
             notes.append(f'The source "{self.name}" emits nothing in this run.')
         return list(dict.fromkeys(notes))
-
-    def mean_rates(self, start: datetime, end: datetime) -> Array:
-        """kg s-1 per model cell on (tag, species, lat, lon), averaged from `start` up to `end`.
-
-        The daily cycle is left out: it changes no whole day's mean.
-        """
-        rates = np.zeros((len(self._positions), len(SPECIES), *self._mesh.shape))
-        for stream, rate in self.mean_streams(Period(start, end)).items():
-            rates[self._positions[stream.label], stream.species] += rate.reshape(self._mesh.shape)
-        return rates
 
     def mean_streams(self, span: Period) -> dict[Stream, Array]:
         """Each stream's mean kg s-1 per model cell, on (1, column), without its daily cycle."""
@@ -161,18 +143,6 @@ class InventorySource:
             for index, part in enumerate(self._parts)
             for period, seconds in part.schedule.seconds(span).items()
         }
-
-    @cached_property
-    def _positions(self) -> dict[str, int]:
-        if not self._settings.tag_by:
-            return {"": 0}
-        emitting: set[str] = set()
-        for index, part in enumerate(self._parts):
-            for period in part.schedule.reachable:
-                if not emitting.issuperset(part.labels):
-                    emitting.update(stream.label for stream in self._patches(index, period))
-        ordered = [label for label in self._labels if label in emitting] or [""]
-        return {label: position for position, label in enumerate(ordered)}
 
     def _patches(self, part: int, period: int) -> dict[Stream, Patch]:
         if (part, period) not in self._cache:

@@ -10,7 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from calomel._arrays import Array
-from calomel._staging import replacing
+from calomel._staging import replacing, require_new
 from calomel.emulator.matrix import SHIPPED, read_matrix
 from calomel.emulator.reservoirs import RESERVOIRS, YEARS, unit_response
 from calomel.emulator.responses import TOTAL, Responses
@@ -142,8 +142,7 @@ class Emulator:
         cuts, shares = responses.levers.checked(reduce, reactive)
         if (suffix := file.suffix.lower()) not in (".html", ".htm", ".xlsx", ".csv"):
             raise InputError(f"Cannot export to {file}. End the name with .html, .xlsx or .csv.")
-        if file.exists() and not overwrite:
-            raise InputError(f"{file} exists. Choose another name, or replace it with --overwrite.")
+        require_new(file, overwrite)
         with replacing(file) as part, part.open("wb") as stream:
             if suffix == ".xlsx":
                 write_spreadsheet(stream, responses, cuts, shares)

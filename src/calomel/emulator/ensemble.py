@@ -1,6 +1,6 @@
 """The arithmetic of a scenario, for receptors that share an ensemble.
 
-web/model.js and the spreadsheet's formulas repeat it, and tests hold the three together.
+web/static/model.js and the spreadsheet's formulas repeat it, and tests hold the three together.
 """
 
 import math

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
 from numbers import Real
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ import numpy as np
 from calomel._arrays import Array
 from calomel.emissions.inventory import ALL
 from calomel.emulator.matrix import Matrix
-from calomel.errors import InputError
+from calomel.errors import InputError, suggestion
 from calomel.geography.regions import region_label
 
 Changes = Mapping[str, float] | None
@@ -42,12 +41,10 @@ class Names:
         if found := self.find(name):
             return found
         name = name[:_LONGEST_ECHO]
-        matches = get_close_matches(name.casefold(), self._known, 3)
-        close = " or ".join(dict.fromkeys(self._known[match] for match in matches))
         others = [each for each in self._exact if not (len(each) == 3 and each.isupper())]
         country = "a country's code such as CAN, or " * ("CAN" in self._exact)
         raise InputError(
-            f'The matrix has no {self._role} "{name}".{f" Did you mean {close}?" * bool(close)} '
+            f'The matrix has no {self._role} "{name}".{suggestion(name, self._known)} '
             f"Use {country}one of {', '.join(others)}."
         )
 

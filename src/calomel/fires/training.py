@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from calomel._staging import replacing
+from calomel._staging import replacing, require_new
 from calomel.emissions.fire.detections import fire_counts
 from calomel.emissions.fire.firms import Detections
 from calomel.emissions.fire.form import BURNED_AREA, COUNTS, Fires
@@ -36,6 +36,7 @@ def train_fire_model(
     cropland: PathLike | None = None,
     temperature: PathLike | None = None,
     rain: PathLike | None = None,
+    date_order: str | None = None,
     overwrite: bool = False,
 ) -> FireModel:
     """Trees that give burned area (km2) for each fire count, saved as JSON at `out`.
@@ -43,14 +44,17 @@ def train_fire_model(
     `counts` are FIRMS tables or gridded counts, and `burned_area` is GFED's or the user's own.
     `region` is where the counts are complete: by default the whole of a grid, or the countries in
     which detections lie.
-    `satellites` defaults to Terra if it is there, and else to all.
+    `satellites` defaults to Terra if it is there, and else to all. `date_order`, "dmy" or "mdy",
+    settles the dates of detections.
     """
-    if out is not None and Path(out).exists() and not overwrite:
-        raise InputError(f"{out} exists. Choose another --out, or replace it with --overwrite.")
+    if out is not None:
+        require_new(Path(out), overwrite)
     mesh = mesh_at(resolution, "resolution")
     fields = {"plant_cover": plant_cover, "cropland": cropland}
     fields |= {"temperature": temperature, "rain": rain}
-    settings = fire_settings({"path": os.fspath(counts), "region": region, **fields})
+    settings = fire_settings(
+        {"path": os.fspath(counts), "region": region, "date_order": date_order, **fields}
+    )
     found = open_fires(settings)
     covered = settings.region or ["all"]
     if isinstance(found, Detections):

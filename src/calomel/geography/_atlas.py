@@ -14,7 +14,7 @@ from calomel.geography.grid import Mesh
 
 OPEN_SEA, OFFSHORE, ONSHORE = 0, 1, 2
 
-_PIXEL, _COLUMNS = 0.05, 7200
+PIXEL, COLUMNS = 0.05, 7200
 _PIECES_AT_ONCE = 500_000
 
 
@@ -38,13 +38,13 @@ def shares(groups: Array, count: int, mesh: Mesh, for_emissions: bool) -> sparse
     """Each cell's division among `count` groups, on (group, cell). `groups` is by patch."""
     shore = atlas()["shore"] if for_emissions else np.zeros_like(groups)
     row, start, end, key = _runs(groups * 3 + shore)
-    lon_edges = _snap((mesh.lon_edges + 180) / _PIXEL)
-    lon_edges -= _COLUMNS * np.floor(lon_edges[0] / _COLUMNS)
+    lon_edges = _snap((mesh.lon_edges + 180) / PIXEL)
+    lon_edges -= COLUMNS * np.floor(lon_edges[0] / COLUMNS)
     # A second turn of the globe serves meshes that cross 180 degrees.
-    start = np.maximum(np.concatenate([start, start + _COLUMNS]), lon_edges[0])
-    end = np.minimum(np.concatenate([end, end + _COLUMNS]), lon_edges[-1])
+    start = np.maximum(np.concatenate([start, start + COLUMNS]), lon_edges[0])
+    end = np.minimum(np.concatenate([end, end + COLUMNS]), lon_edges[-1])
     row, key = np.tile(row, 2), np.tile(key, 2)
-    lat_edges = _snap((np.clip(mesh.lat_edges, -90, 90) + 90) / _PIXEL)
+    lat_edges = _snap((np.clip(mesh.lat_edges, -90, 90) + 90) / PIXEL)
     wanted = np.flatnonzero((end > start) & (row + 1 > lat_edges[0]) & (row < lat_edges[-1]))
 
     south, north = np.maximum(row[wanted], lat_edges[0]), np.minimum(row[wanted] + 1, lat_edges[-1])
@@ -69,8 +69,8 @@ def _runs(keys: Array) -> tuple[Array, Array, Array, Array]:
     """Row, first column, end column and key of each run, with equal neighbours joined."""
     lengths = atlas()["run_length"].astype(np.int64)
     start, key = np.cumsum(lengths) - lengths, keys[atlas()["run_patch"]]
-    opens = (start % _COLUMNS == 0) | (key != np.roll(key, 1))
-    row, column = np.divmod(start[opens], _COLUMNS)
+    opens = (start % COLUMNS == 0) | (key != np.roll(key, 1))
+    row, column = np.divmod(start[opens], COLUMNS)
     return row, column, column + np.diff(start[opens], append=lengths.sum()), key[opens]
 
 
@@ -97,7 +97,7 @@ def _divide(cell: Array, key: Array, area: Array, shape: tuple[int, int]) -> spa
 
 
 def _height(south: Array, north: Array) -> Array:
-    return np.asarray(np.cos(np.radians(south * _PIXEL)) - np.cos(np.radians(north * _PIXEL)))
+    return np.asarray(np.cos(np.radians(south * PIXEL)) - np.cos(np.radians(north * PIXEL)))
 
 
 def _snap(edges: Array) -> Array:

@@ -35,7 +35,7 @@ class FileAxes:
             if variable.ndim > 1:
                 continue
             attrs, dimension = attributes(variable), (*variable.dimensions, None)[0]
-            role = _role(name, attrs)
+            role = axis_role(name, attrs)
             if role and dimension not in self._coordinates and (dimension or role == "time"):
                 self._add(dataset, name, dimension, attrs)
                 self.roles[dimension or ""] = role
@@ -93,7 +93,8 @@ class FileAxes:
             ) from error
 
 
-def _role(name: str, attrs: dict[str, Any]) -> str | None:
+def axis_role(name: str, attrs: dict[str, Any]) -> str | None:
+    """Whether a coordinate is "lat", "lon", "time" or "pressure"."""
     name, units = name.lower(), units_of(attrs).lower()
     standard_name = str(attrs.get("standard_name", ""))
     if standard_name.startswith(("grid_", "projection_")):

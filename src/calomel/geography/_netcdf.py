@@ -1,6 +1,5 @@
 """Finding and opening NetCDF files, and the values that a variable stands for."""
 
-import glob
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,27 +10,13 @@ import netCDF4
 import numpy as np
 
 from calomel._arrays import Array
+from calomel._paths import matching_files
 from calomel.errors import InputError
 
 # HDF5 cannot serve two threads at once, even on different files. Hold this to call it.
 NETCDF_LOCK = RLock()
 _SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _SUFFIXES = (".nc", ".nc4", ".cdf", ".netcdf")
-
-
-def matching_files(path: str | Path) -> list[Path]:
-    """The file at `path`, or all that is in that folder or matches that glob, by name."""
-    given = Path(path).expanduser()
-    if given.is_file():
-        return [given]
-    if given.is_dir():
-        found = list(given.iterdir())
-    else:
-        # The folders that exist are no pattern, even with brackets in their names.
-        root = next(parent for parent in given.absolute().parents if parent.is_dir())
-        pattern = str(given.absolute().relative_to(root))
-        found = [root / name for name in glob.glob(pattern, root_dir=root, recursive=True)]  # noqa: PTH207
-    return sorted(found)
 
 
 def find_files(path: str | Path) -> list[Path]:

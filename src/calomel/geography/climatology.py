@@ -1,6 +1,5 @@
 """A user's field that takes the place of a built-in one, as twelve monthly means on the grid."""
 
-import re
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from pathlib import Path
@@ -8,14 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from calomel._arrays import Array
-from calomel.constants import FREEZING
 from calomel.errors import InputError
 from calomel.geography.grid import Mesh
 from calomel.geography.gridded import open_fields
 from calomel.geography.periods import Period
 from calomel.geography.regrid import Regridder
 from calomel.geography.series import Series, open_series
-from calomel.geography.units import conversion_factor
+from calomel.geography.units import conversion_factor, kelvin_offset
 
 
 class Climatology:
@@ -52,8 +50,8 @@ class Climatology:
             values = (
                 series.read(index) * _unit_of(key, series, index, {self.unit: units[self.unit]})[1]
             )
-            if self.unit == "K" and _is_celsius(series.field(index).units):
-                values += FREEZING
+            if self.unit == "K":
+                values += kelvin_offset(series.field(index).units) or 0
             known = ~np.isnan(values)
             if (bad := np.isinf(values) | (values < 0)).any():
                 series.refuse(index, bad, "a negative or infinite value", "Correct the file.")
@@ -115,7 +113,7 @@ def _open(key: str, path: str, names: Sequence[str]) -> Series:
 def _unit_of(key: str, series: Series, index: int, units: Mapping[str, float]) -> tuple[str, float]:
     field = series.field(index)
     text = _RATIO_SPELLINGS.get(field.units.strip().lower(), field.units)
-    text = "K" if _is_celsius(text) or text.lower() in ("degk", "deg_k", "kelvin") else text
+    text = text if kelvin_offset(text) is None else "K"
     for unit, scale in units.items():
         # "kg kg-1" is as dimensionless as "mol mol-1", and means something else.
         by_mass = unit == "mol mol-1" and "g" in text
@@ -126,10 +124,6 @@ def _unit_of(key: str, series: Series, index: int, units: Mapping[str, float]) -
         f"{key}: {field} has {stated}. Give it a units attribute that converts to "
         f"{' or '.join(units)}."
     )
-
-
-def _is_celsius(units: str) -> bool:
-    return bool(re.fullmatch(r"(deg(rees?)?|°)?[ _]?c(elsius)?", units.strip().lower()))
 
 
 _RATIO_SPELLINGS = {

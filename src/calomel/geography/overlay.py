@@ -18,11 +18,10 @@ from calomel.geography import _atlas
 from calomel.geography.grid import Mesh
 from calomel.geography.regions import (
     PARTITION_KINDS,
-    REMAINDER,
     Partition,
     Regions,
-    _builtin,
-    _names,
+    builtin_regions,
+    patch_groups,
 )
 
 
@@ -50,7 +49,7 @@ def overlay(regions: Regions, names: Iterable[str], kind: str | None, mesh: Mesh
     """Cut a mesh by the named regions, and by a `kind` of partition as Regions.partition takes."""
     proper = {name: regions.resolve(name) for name in names}
     unique = list(dict.fromkeys(proper.values()))
-    built_in = [name for name in unique if name.casefold() in _builtin()]
+    built_in = [name for name in unique if name.casefold() in builtin_regions()]
     layers = [_from_atlas(built_in, kind if kind in PARTITION_KINDS else None, mesh)]
     if kind and kind not in PARTITION_KINDS:
         labels, shares = regions.partition(kind, mesh, for_emissions=True)
@@ -64,13 +63,11 @@ def _from_atlas(names: list[str], kind: str | None, mesh: Mesh) -> Overlay:
     labels: tuple[str, ...] = ("",)
     label = np.zeros(len(_atlas.patch_names("region", True)), np.int64)
     if kind:
-        labels = _names(kind) if kind == "region" else (*_names(kind), REMAINDER)
-        index = {name: position for position, name in enumerate(labels)} | {"": len(labels) - 1}
-        label = np.array([index[name] for name in _atlas.patch_names(kind, True)])
+        labels, label = patch_groups(kind, for_emissions=True)
     members = [
         np.ones(len(label), bool)
         if name == "all"
-        else _atlas.patch_names(_builtin()[name.casefold()][1], True) == name
+        else _atlas.patch_names(builtin_regions()[name.casefold()][1], True) == name
         for name in names
     ]
     pieces, groups = np.unique(np.stack([label, *members]), axis=1, return_inverse=True)

@@ -1,7 +1,6 @@
 """Named regions, built in or the user's own, as shares of the cells of any mesh."""
 
 from collections.abc import Mapping
-from difflib import get_close_matches
 from functools import cache
 from os import PathLike
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from calomel._arrays import Array
-from calomel.errors import InputError
+from calomel.errors import InputError, suggestion
 from calomel.geography import _atlas
 from calomel.geography.grid import Mesh
 
@@ -48,7 +47,7 @@ class Regions:
     def __init__(self, custom: Mapping[str, str | PathLike[str]] | None = None) -> None:
         self._custom = {name: str(path) for name, path in (custom or {}).items()}
         for name, path in self._custom.items():
-            if name.casefold() in _builtin():
+            if name.casefold() in builtin_regions():
                 raise InputError(
                     f'The region "{name}" in {path} has the name of a built-in region. '
                     f'Give it another, such as "my-{name}".'
@@ -58,14 +57,13 @@ class Regions:
         """The proper spelling of a region's name. An unknown one raises InputError."""
         if name in self._custom:
             return name
-        known = {key: proper for key, (proper, _) in _builtin().items()}
+        known = {key: proper for key, (proper, _) in builtin_regions().items()}
         known |= {own.casefold(): own for own in self._custom}
         key = name.strip().casefold()
         if key in known:
             return known[key]
         known |= {label.casefold(): code for code, label in _labels().items()}
-        close = dict.fromkeys(known[match] for match in get_close_matches(key, known, 4))
-        hint = f" Did you mean {' or '.join(close)}?" if close else ""
+        hint = suggestion(key, known)
         raise InputError(
             f'There is no region "{name}".{hint} Use a country such as CAN, a province such as '
             f"CA-AB, a GFED region such as BONA, all, or one of "
@@ -92,9 +90,7 @@ class Regions:
         """
         if not isinstance(kind, str) or kind not in PARTITION_KINDS:
             return self._partition_by_file(str(kind), mesh)
-        names = _names(kind) if kind == "region" else (*_names(kind), REMAINDER)
-        index = {name: position for position, name in enumerate(names)} | {"": len(names) - 1}
-        groups = np.array([index[name] for name in _atlas.patch_names(kind, for_emissions)])
+        names, groups = patch_groups(kind, for_emissions)
         return Partition(names, _atlas.shares(groups, len(names), mesh, for_emissions))
 
     def _partition_by_file(self, path: str, mesh: Mesh) -> Partition:
@@ -116,7 +112,7 @@ class Regions:
             return one_region(name, self._custom[name], mesh)
         if name == "all":
             return np.ones(mesh.shape)
-        _, kind = _builtin()[name.casefold()]
+        _, kind = builtin_regions()[name.casefold()]
         outside = _atlas.patch_names(kind, for_emissions) != name
         shares = _atlas.shares(outside.astype(int), 2, mesh, for_emissions)
         return np.asarray(np.minimum(shares[[0]].toarray(), 1).reshape(mesh.shape))
@@ -127,13 +123,20 @@ def region_label(name: str) -> str:
     return _labels().get(name, name)
 
 
+def patch_groups(kind: str, for_emissions: bool) -> tuple[tuple[str, ...], Array]:
+    """The names of a built-in partition, and the index among them of each patch of the atlas."""
+    names = _names(kind) if kind == "region" else (*_names(kind), REMAINDER)
+    index = {name: position for position, name in enumerate(names)} | {"": len(names) - 1}
+    return names, np.array([index[name] for name in _atlas.patch_names(kind, for_emissions)])
+
+
 def _names(kind: str) -> tuple[str, ...]:
     ordered = {"region": WORLD_REGIONS, "gfed": GFED_REGIONS}
     return ordered.get(kind) or tuple(sorted(set(_atlas.atlas()[kind].tolist()) - {""}))
 
 
 @cache
-def _builtin() -> dict[str, tuple[str, str]]:
+def builtin_regions() -> dict[str, tuple[str, str]]:
     """Proper name and kind, by name in lower case."""
     kinds = (*PARTITION_KINDS, "territory")
     named = {name.casefold(): (name, kind) for kind in kinds for name in _names(kind)}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cf_units import Unit, suppress_errors
 
-from calomel.constants import AVOGADRO
+from calomel.constants import AVOGADRO, FREEZING
 
 # Words that say what is counted, or that it is counted per cell, and are no unit.
 _LABELS = re.compile(
@@ -100,3 +100,9 @@ def conversion_factor(text: str, target: str) -> float | None:
         return None
     factor = source.to(" ".join(f"{name}^{power}" for name, power in wanted.factors) or "1")
     return None if factor is None else factor / wanted.multiplier
+
+
+def kelvin_offset(text: str) -> float | None:
+    """What to add to a temperature in these units to get K, or None if they are no such units."""
+    word = re.sub(r"^(deg(rees?)?|°)|[ _]", "", text.strip().lower())
+    return {"k": 0.0, "kelvin": 0.0, "c": FREEZING, "celsius": FREEZING}.get(word)

@@ -37,7 +37,8 @@ def invert(
     """Estimate emissions from observations, as `[inversion]` says, and write to the folder `out`.
 
     The arguments are those of `run`. One tagged run of the linear model gives the Jacobian, unless
-    `inversion.jacobian` names a saved one.
+    `inversion.jacobian` names a saved one. A parameter is a factor on the prior, or an emission
+    factor in ug per kg of dry matter; its emissions are in Mg.
     """
     whole = load_config(config, overrides)
     settings = whole.inversion or InversionSettings()

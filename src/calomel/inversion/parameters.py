@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from calomel._inversion_settings import InversionSettings
 from calomel.config import Config
-from calomel.emissions.fire.vegetation import emission_factors
+from calomel.emissions.fire.factors import emission_factors
 from calomel.emissions.parts import OTHER, group_parts, require_known, select
 from calomel.errors import InputError
 from calomel.geography.grid import Grid
@@ -111,7 +111,7 @@ def _valued(name: str, parts: list[str], sources: Sources) -> Parameter:
     if len(parts) == 1 and settings and settings.tag_by == "vegetation" and not settings.replace:
         table = settings.emission_factors
         if table and table != "kumar2018":  # whose factors also depend on the place
-            table = emission_factors(table) if isinstance(table, str) else table
+            table = emission_factors(table)
             scales = {key.casefold(): x for key, x in (settings.scale_by_tag or {}).items()}
             if prior := table.get(label, 0) * scales.get(label.casefold(), 1):
                 return Parameter(name, tuple(parts), prior, EMISSION_FACTOR)

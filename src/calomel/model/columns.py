@@ -28,7 +28,7 @@ from calomel.transport.mixing import Mixing, mix, mixing_shares
 from calomel.transport.sweep import GHOSTS
 from calomel.transport.vertical import Pack
 
-HG0, HG2, HGP = range(3)
+HG0, HG2 = range(2)  # as in SPECIES
 
 
 class Processes(NamedTuple):

@@ -1,7 +1,7 @@
 """The reported period of a run and of its nest: budgets, output files and checkpoints."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from calomel.model.ledger import Ledger
 from calomel.model.nest import Nest
 from calomel.model.netcdf import period_edges
 from calomel.model.operator import Operator
+from calomel.model.output import open_means
 from calomel.model.restart import write_restart
 from calomel.model.simulation import Simulation
 from calomel.model.stations_file import StationsFile
@@ -82,17 +83,10 @@ class _Recording:
         model, tags, state = simulation.model, simulation.tags, simulation.state
         self._simulation, self._prefix, self._burden_start = simulation, prefix, state.burden
         self.ledger = ledger = Ledger(model, len(tags))
-        fields_path, stations_path, self._restart_path = (
-            path_for(f"{prefix}{name}.nc") for name in ("fields", "stations", "restart")
+        self._restart_path = path_for(f"{prefix}restart.nc")
+        self._fields, sites = open_means(
+            model, tags, state, ledger, stations, lambda name: path_for(prefix + name), closer
         )
-        field_edges, station_edges = (
-            period_edges(*simulation.period, frequency, model.seconds)
-            for frequency in (model.config.output.frequency, model.config.output.station_frequency)
-        )
-        self._fields = FieldsFile(fields_path, model, tags, field_edges, ledger, state)
-        closer.enter_context(closing(self._fields))
-        sites = StationsFile(stations_path, model, tags, station_edges, ledger, stations)
-        closer.enter_context(closing(sites))
         self.files: list[FieldsFile | StationsFile] = [self._fields, sites]
 
     @property

@@ -54,7 +54,7 @@ class Sources:
                 labels += self._natural[name]
             if not computed or settings.replace:
                 base = no_emissions(mesh) if computed else None
-                self._inventories.append(InventorySource(name, settings, mesh, regions, tag, base))
+                self._inventories.append(InventorySource(name, settings, mesh, regions, base))
                 labels += self._inventories[-1].labels
             usual |= {part_name(name, x): part_name(name, x) if x else tag for x in labels}
         self.parts = tuple(usual)

@@ -13,7 +13,7 @@ from calomel.transport.horizontal import TRACERS_AT_ONCE, Planes, advect_level
 from calomel.transport.plan import Advection
 from calomel.transport.vertical import Pack, put_back, take_and_advect
 
-_COLUMNS_A_PIECE = 6 * LANES
+COLUMNS_A_PIECE = 6 * LANES
 
 
 class Mercury(NamedTuple):
@@ -42,7 +42,7 @@ def take_steps(
     """One thread's share of the steps from `first` to `stop`. The last three are its own."""
     tracers, levels, columns = mercury.in_columns.shape
     level_pieces = levels * -(-tracers // TRACERS_AT_ONCE)
-    column_pieces = -(-columns // _COLUMNS_A_PIECE)
+    column_pieces = -(-columns // COLUMNS_A_PIECE)
     pieces = level_pieces + column_pieces + (len(tally.cells) > 0)
     while True:
         number = take_piece(counts)
@@ -59,8 +59,8 @@ def take_steps(
             advect_level(mercury.on_grid, group, level, advection, part, planes, edges)
         elif piece < level_pieces + column_pieces:
             await_pieces(counts, number - piece + level_pieces)
-            west, air = (piece - level_pieces) * _COLUMNS_A_PIECE, column_air[part + 1]
-            for start in range(west, min(west + _COLUMNS_A_PIECE, columns), LANES):
+            west, air = (piece - level_pieces) * COLUMNS_A_PIECE, column_air[part + 1]
+            for start in range(west, min(west + COLUMNS_A_PIECE, columns), LANES):
                 take_and_advect(mercury.in_columns, start, advection, air, pack)
                 if ends_step:
                     step_pack(mercury.snowpack, start, step, air, processes, tally, space)

@@ -1,6 +1,5 @@
 """A run, scored against observations."""
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +10,7 @@ from calomel.observations.pairing import pair
 from calomel.observations.quantities import QUANTITIES
 from calomel.observations.reader import Paths, read_observations
 from calomel.observations.scores import by_site, compare_runs, score, statistics
-from calomel.result import Result
-
-Run = Result | str | os.PathLike[str]
+from calomel.result import Result, Run, opened
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,8 +78,9 @@ def evaluate(
     `against` is a second run to test it against. Sites marked urban count only with `urban`. With
     `any_year`, samples from other years are compared with the same time of year; by default, only
     a file wholly outside a run on the built-in weather is. The rest is as in `read_observations`.
+    Values and their errors are in ng m-3, ug m-2 yr-1 or, for rain, mm yr-1.
     """
-    result, other = _opened(run), None if against is None else _opened(against)
+    result, other = opened(run), None if against is None else opened(against)
     observed = read_observations(
         observations, date_order=date_order, unit=unit, utc_offset=utc_offset, encoding=encoding
     )
@@ -114,7 +112,3 @@ def without_urban(observed: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if count := observed.site[observed.urban].nunique():
         notes.append(f"Left out {count} urban site{'s' * (count > 1)}; --urban includes them.")
     return observed[~observed.urban]
-
-
-def _opened(run: Run) -> Result:
-    return run if isinstance(run, Result) else Result(run)

@@ -57,7 +57,7 @@ _HEADINGS = {
 }
 _BASIC = ("unit", "lat", "lon", "sites", "n", "observed_mean", "modelled_mean", "r", "bias", "rmse")
 _TESTS = ("other_r", "other_bias", "other_rmse", "difference", "difference_p", "error_p")
-_UNITS = {"ng m-3": "ng m⁻³", "ug m-2 yr-1": "µg m⁻² yr⁻¹", "mm yr-1": "mm yr⁻¹"}
+UNIT_LABELS = {"ng m-3": "ng m⁻³", "ug m-2 yr-1": "µg m⁻² yr⁻¹", "mm yr-1": "mm yr⁻¹"}
 _BUILTIN_CREDIT = (
     "The built-in observations are long-term means from 1991 to 2011, compiled by Chen et al. "
     "(2015). Many come from years of higher emissions than today's, and most positions are rounded "
@@ -84,7 +84,7 @@ def evaluation_blocks(evaluation: Evaluation) -> list[Block]:
 
 
 def _overview(evaluation: Evaluation) -> list[Block]:
-    scores = evaluation.scores.replace({"unit": _UNITS})
+    scores = evaluation.scores.replace({"unit": UNIT_LABELS})
     scores = scores.rename(index=lambda name: QUANTITIES[name].label).rename_axis("Quantity")
     further = [name for name in _HEADINGS if name not in _BASIC + _TESTS]
     if scores.n.equals(scores.sites):  # with one value a site, that is r again
@@ -105,13 +105,14 @@ def _overview(evaluation: Evaluation) -> list[Block]:
         caption += "observed spread." + " Hollow marks are the other run." * bool(
             evaluation.against
         )
-        last.append(Columns([picture(diagram, "Taylor diagram", caption), _notes(evaluation)]))
+        last.append(Columns([picture(diagram, "Taylor diagram", caption), notes_of(evaluation)]))
     else:
-        last.append(_notes(evaluation))
+        last.append(notes_of(evaluation))
     return [*first, *last]
 
 
-def _notes(evaluation: Evaluation) -> Notes:
+def notes_of(evaluation: Evaluation) -> Notes:
+    """An evaluation's notes, with the credit of the built-in observations."""
     notes, pairs = list(evaluation.notes), evaluation.pairs
     if (pairs.file == "builtin").any():
         notes.insert(0, _BUILTIN_CREDIT)
@@ -130,7 +131,7 @@ def _quantity(evaluation: Evaluation, name: str, fields: xr.Dataset) -> list[Blo
     quantity, pairs = QUANTITIES[name], evaluation.pairs[evaluation.pairs.quantity == name]
     variables = (f"{v}_surface" if v in SPECIES else v for v in quantity.variables)
     mesh, field = read_grid(fields).mesh, quantity.scale * time_mean(fields, *variables)
-    points, unit = skill_figures.places(pairs), _UNITS[quantity.unit]
+    points, unit = skill_figures.places(pairs), UNIT_LABELS[quantity.unit]
     kind: Kind = "linear" if "hg0" in quantity.variables else "log"
     across = [
         picture(

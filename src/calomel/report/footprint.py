@@ -19,7 +19,7 @@ from calomel.observations.quantities import QUANTITIES
 from calomel.report.figures import label_dates, new_figure, styled
 from calomel.report.maps import map_figure
 from calomel.report.page import Block, Columns, Headlines, Section, picture, table, write_page
-from calomel.report.run_report import _subtitle, inputs_blocks
+from calomel.report.run_report import inputs_blocks, subtitle_of
 
 _MOST_RECEPTORS, _MOST_COUNTRIES = 8, 10
 _Entry = dict[str, Any]
@@ -38,7 +38,7 @@ def write_footprint_report(folder: str | os.PathLike[str]) -> Path:
         caption = f"The first {len(shown)} are drawn below. footprint.nc holds them all."
         opening.append(table(pd.DataFrame.from_dict(rows, "index"), "Every receptor", caption))
     with result.fields as fields:
-        subtitle = _subtitle(summary | {"spinup_years": 0}, fields, config)
+        subtitle = subtitle_of(summary | {"spinup_years": 0}, fields, config)
         sections = [Section(_label(n, e), _blocks(fields, n, e)) for n, e in shown.items()]
     sections = [
         Section("", opening),

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from calomel._arrays import Array
 from calomel.geography.grid import Mesh
 from calomel.geography.outlines import borders, coastlines
+from calomel.geography.projection import equal_earth
 from calomel.report.figures import INK, MUTED, new_figure, styled
 from calomel.report.scales import Kind, Scale, colour_scale
 
@@ -33,7 +34,7 @@ class Map:
         """Where points in degrees east and north lie on the axes."""
         west = self._bounds[0] if self._bounds else -180
         x, y = west + (np.asarray(lon, dtype=float) - west) % 360, np.asarray(lat, dtype=float)
-        return (x, y) if self._bounds else _equal_earth(x, y)
+        return (x, y) if self._bounds else equal_earth(x, y)
 
     def field(self, mesh: Mesh, values: ArrayLike, scale: Scale) -> None:
         """Colour each cell by `values` on (lat, lon). NaN is left blank."""
@@ -43,8 +44,8 @@ class Map:
         shown = np.ones((lat.size, lon.size), dtype=bool)
         if self._bounds is None:
             parallels = np.linspace(-90, 90, 721)
-            lat = np.interp(lat, _equal_earth(0, parallels)[1], parallels)
-            lon = lon / _equal_earth(1, lat)[0]
+            lat = np.interp(lat, equal_earth(0, parallels)[1], parallels)
+            lon = lon / equal_earth(1, lat)[0]
             shown = np.abs(lon) <= 180
         west = mesh.lon_edges[0]
         row = np.searchsorted(mesh.lat_edges, lat)
@@ -70,9 +71,9 @@ class Map:
 
     def _draw_globe(self) -> None:
         side = np.linspace(-90, 90, 61)
-        x, y = _equal_earth(np.r_[[180] * 61, [-180] * 61, 180], np.r_[side, -side, -90])
+        x, y = equal_earth(np.r_[[180] * 61, [-180] * 61, 180], np.r_[side, -side, -90])
         self.axes.plot(x, y, color=MUTED, linewidth=0.7, clip_on=False)
-        self.axes.plot(*_equal_earth(*_outline("coasts", 1.0)), color=INK, linewidth=0.4)
+        self.axes.plot(*equal_earth(*_outline("coasts", 1.0)), color=INK, linewidth=0.4)
         self.axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), aspect=1)
         self.axes.set_axis_off()
 
@@ -150,14 +151,6 @@ def degree_labels(letters: str = "SN") -> FuncFormatter:
 
 def _stretch(south: float, north: float) -> float:
     return float(1 / max(np.cos(np.radians((south + north) / 2)), 0.3))
-
-
-def _equal_earth(lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]:
-    """Savric, Patterson and Jenny 2019, on the unit sphere."""
-    theta = np.arcsin(np.sqrt(3) / 2 * np.sin(np.radians(lat)))
-    height = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
-    x = 2 / np.sqrt(3) * np.radians(lon) * np.cos(theta) / height.deriv()(theta)
-    return np.asarray(x), np.asarray(height(theta))
 
 
 @cache

@@ -23,7 +23,7 @@ def write_run_report(folder: str | os.PathLike[str]) -> Path:
     summary, config_file = result.summary, result.folder / "config.toml"
     config = config_file.read_text(encoding="utf-8") if config_file.exists() else ""
     with open_output(result.folder / "fields.nc") as fields:
-        subtitle = _subtitle(summary, fields, config)
+        subtitle = subtitle_of(summary, fields, config)
         maps: list[Block] = [
             "Means over the run. Concentrations are per cubic metre of air at 0 °C and 1 atm.",
             Columns([*field_maps(fields), *zonal_sections(fields), *course_in_time(fields)]),
@@ -41,7 +41,8 @@ def write_run_report(folder: str | os.PathLike[str]) -> Path:
     return write_page(result.folder / "report.html", title, subtitle, sections)
 
 
-def _subtitle(summary: Summary, fields: xr.Dataset, config: str) -> str:
+def subtitle_of(summary: Summary, fields: xr.Dataset, config: str) -> str:
+    """The period, the grid, the chemistry and the spin-up, in a line."""
     times = [datetime.fromisoformat(summary[key]) for key in ("start", "end")]
     clock = "" if all(moment.time() == time() for moment in times) else " %H:%M"
     parts = [

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 import dask
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_worker
+from distributed.core import Status
 
-from calomel.errors import InputError
+from calomel._progress import watchdog
+from calomel.errors import InputError, require_count
 
 _CONNECT_SECONDS = 10
 # A run holds its worker for minutes, and its memory is no leak: Dask must not take it for dead.
@@ -21,8 +23,7 @@ def dask_client(scheduler: str | None = None, workers: int = 1) -> Iterator[Clie
     Each local worker takes one task at a time. A lone one lives in this process. Several are
     processes, so a script that asks for them needs the guard `if __name__ == "__main__"`.
     """
-    if workers < 1:
-        raise InputError(f"--workers is {workers}. Give 1 or more.")
+    require_count("--workers", workers)
     with ExitStack() as stack:
         if scheduler:
             try:
@@ -47,3 +48,20 @@ def dask_client(scheduler: str | None = None, workers: int = 1) -> Iterator[Clie
             )
             client = Client(stack.enter_context(cluster), set_as_default=False)
         yield stack.enter_context(client)
+
+
+class _Unwanted(BaseException):
+    """No failure of the task, so it passes the handlers of those."""
+
+
+def _stop_if_unwanted() -> None:
+    """Dask cannot interrupt a task, so the task asks whether its job or its worker is stopping."""
+    worker = get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    if worker.status in (Status.closing, Status.closed) or (task and task.state == "cancelled"):
+        raise _Unwanted
+
+
+def heed_cancellation() -> None:
+    """From within a task: let it end at its next step of progress, once nobody waits for it."""
+    watchdog.set(_stop_if_unwanted)

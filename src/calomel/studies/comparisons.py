@@ -13,7 +13,7 @@ from scipy import stats
 
 from calomel.errors import InputError
 from calomel.geography.regions import Regions
-from calomel.observations.evaluation import Run
+from calomel.result import Run
 from calomel.studies import statistics
 from calomel.studies.deposits import (
     FLUX_UNITS,
@@ -54,7 +54,7 @@ def deposition_by_basin(runs: Runs) -> pd.DataFrame:
 
 
 def latitude_profile(run: Run) -> xr.DataArray:
-    """The zonal mean of deposition per area, over its greatest value."""
+    """The zonal mean of deposition per area, over its greatest value: 0 to 1, without a unit."""
     mesh, values, *_ = deposit_of(run)
     zonal = values.mean(axis=1)
     return xr.DataArray(zonal / (zonal.max() or np.nan), {"lat": mesh.lat}, attrs={"units": "1"})
@@ -69,7 +69,8 @@ def pattern_correlation(first: Run, second: Run) -> float:
 def ks_test(first: Run, second: Run) -> tuple[float, float]:
     """The Kolmogorov-Smirnov statistic and p of the two maps' cells, each counted once.
 
-    Neighbouring cells are not independent, so p ranks likeness and is no true probability.
+    Both lie from 0 to 1. Neighbouring cells are not independent, so p ranks likeness and is no
+    true probability.
     """
     _, (one, other) = deposits_of([first, second])
     test = stats.ks_2samp(one.ravel(), other.ravel(), method="asymp")

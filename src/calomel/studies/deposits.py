@@ -15,10 +15,9 @@ from calomel.errors import InputError
 from calomel.geography.grid import Mesh
 from calomel.geography.regrid import Regridder
 from calomel.model.netcdf import read_mesh
-from calomel.observations.evaluation import Run
 from calomel.observations.quantities import SECONDS_PER_YEAR
 from calomel.report.fields import FLUX_SCALE, time_mean
-from calomel.result import Result, open_output
+from calomel.result import Result, Run, open_output, opened
 from calomel.studies.settings import Variable
 
 Runs = Run | Iterable[Run] | Mapping[str, Run]
@@ -36,11 +35,6 @@ class Deposit(NamedTuple):
 
 
 _deposits: WeakKeyDictionary[Result, Deposit] = WeakKeyDictionary()
-
-
-def opened(run: Run) -> Result:
-    """A run, or its folder, as a `Result`."""
-    return run if isinstance(run, Result) else Result(run)
 
 
 def named(runs: Runs) -> dict[str, Result]:

@@ -181,7 +181,8 @@ def compare(runs: Runs, *, variable: str = "deposition", scale: float = 1.0) -> 
     """Compare two or more runs, or their folders, with the first.
 
     The maps of differences show `variable`. The ratios are the first's deposition over each
-    other's, with that one's emissions times `scale`.
+    other's, with that one's emissions times `scale`. Totals are in Mg, and maps of deposition in
+    ug m-2 yr-1.
     """
     results = named(runs)
     if len(results) < 2:

@@ -9,13 +9,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from filelock import FileLock, Timeout
-from pydantic import BaseModel
 
-from calomel._settings import PathText
+from calomel._paths import inputs_at
 from calomel._staging import replacing
 from calomel.config import Config
+from calomel.config_file import paths_in
 from calomel.errors import AbsentDataError, InputError
-from calomel.geography._netcdf import matching_files
 
 FORMAT_VERSION = 1
 MARKS = ".members"
@@ -32,7 +31,7 @@ class Fingerprints:
 
     def __call__(self, config: Config) -> str:
         keys = config.model_dump(mode="json", exclude={"output": {"checkpoint_minutes"}})
-        files = [self._of_input(key, path) for key, path in _paths(config)]
+        files = [self._of_input(key, path) for key, path in paths_in(config)]
         text = json.dumps([self._version, keys, files], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
@@ -42,7 +41,7 @@ class Fingerprints:
 
     def _of_input(self, key: str, path: str) -> str:
         if path not in self._digests:
-            found = matching_files(path) or matching_files(path.rpartition("#")[0] or path)
+            found = inputs_at(path)
             if not found:
                 raise AbsentDataError(f"There is no file at {path}. Put it there, or set {key}.")
             try:
@@ -57,15 +56,6 @@ class Fingerprints:
                 yield path
             elif path.is_dir() and path.resolve() != self._out.resolve():
                 yield from self._files(sorted(path.iterdir()))
-
-
-def _paths(value: object, key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(value, PathText) and key != "weather.cache":
-        yield key, value
-    elif isinstance(value, BaseModel | dict | tuple):
-        parts = dict(enumerate(value) if isinstance(value, tuple) else value)
-        for name in sorted(parts, key=str):
-            yield from _paths(parts[name], f"{key}.{name}".lstrip("."))
 
 
 def _digest(files: list[Path]) -> str:

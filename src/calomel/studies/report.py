@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from calomel.geography.grid import Mesh
-from calomel.report.evaluation import _UNITS
+from calomel.report.evaluation import UNIT_LABELS
 from calomel.report.fields import FLUX_UNIT
 from calomel.report.maps import map_figure
 from calomel.report.page import Block, Columns, Notes, Section, picture, table, write_page
@@ -102,7 +102,7 @@ def _differences(comparison: "Comparison") -> list[Block]:
     pictures = []
     for title, maps in comparison.differences.items():
         found = comparison.findings["differences"][title]
-        unit, factor = _UNITS.get(found["unit"], found["unit"]), 1.0
+        unit, factor = UNIT_LABELS.get(found["unit"], found["unit"]), 1.0
         if found["variable"] in ("hg2_surface", "hgp_surface"):
             unit, factor = "pg m⁻³", 1e3
         figure = difference_figure(

@@ -13,7 +13,7 @@ from distributed import Client, Future, as_completed
 
 from calomel._staging import RESULT_FILES, replacing
 from calomel._threads import core_count
-from calomel.errors import InputError
+from calomel.errors import InputError, require_count
 from calomel.result import Result
 from calomel.studies.cluster import dask_client
 from calomel.studies.findings import Comparison
@@ -46,12 +46,11 @@ def study(
     Members that are finished and unchanged are kept, unless `overwrite`. `only` names those to run.
     They run on the Dask `scheduler` at an address, or else on so many local `workers` (None: one a
     core), each with `threads`. Several local workers need the guard `if __name__ == "__main__"`.
-    A member that fails raises nothing: it is in the result's `failed`.
+    A member that fails raises nothing: it is in the result's `failed`. Its totals are in Mg.
     """
     began = time.perf_counter()
-    for option, count in (("--workers", workers), ("--threads", threads)):
-        if count is not None and count < 1:
-            raise InputError(f"{option} is {count}. Give 1 or more, or leave it out.")
+    require_count("--workers", workers)
+    require_count("--threads", threads)
     plan = load_plan(study, overrides)
     asked = [only] if isinstance(only, str) else list(only) or list(plan.members)
     require_members(asked, plan.members, "--only")

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, cast, get_args
 
 from pydantic import BeforeValidator, Field
 
-from calomel._settings import PathSetting, Section, as_tuple
+from calomel._settings import Names, Paths, Section, as_tuple
 from calomel.errors import InputError
 
 # De Simone et al. 2017 keep a run with a probability of 0.72, and drop one with 0.99.
@@ -28,10 +28,6 @@ def as_variable(name: str) -> Variable:
     return cast(Variable, name)
 
 
-_Names = Annotated[tuple[str, ...], BeforeValidator(as_tuple), Field(min_length=1)]
-_Paths = Annotated[tuple[PathSetting, ...], BeforeValidator(as_tuple), Field(min_length=1)]
-
-
 class Difference(Section):
     """One member's variable less another's."""
 
@@ -43,8 +39,8 @@ class Difference(Section):
 class Ratio(Section):
     """Some members' mean deposition over that of others, whose emissions are times `scale`."""
 
-    of: _Names
-    to: _Names
+    of: Names
+    to: Names
     scale: Annotated[float, Field(gt=0)] = 1.0
 
 
@@ -54,13 +50,13 @@ class StudySettings(Section):
     title: str = "A study of atmospheric mercury"
     group_size: Annotated[int, Field(ge=1)] = 16
     reference: str | None = None
-    ensemble: _Names | None = None
+    ensemble: Names | None = None
     ensemble_p: Annotated[float, Field(ge=0, le=1)] = ENSEMBLE_P
-    profiles: dict[str, _Names] | None = None
-    agreement: dict[str, _Names] | None = None
+    profiles: dict[str, Names] | None = None
+    agreement: dict[str, Names] | None = None
     differences: dict[str, Difference] | None = None
     ratios: dict[str, Ratio] | None = None
-    observations: _Paths | None = None
+    observations: Paths | None = None
     stations: Annotated[tuple[str, ...], BeforeValidator(as_tuple)] = ()
 
     def named_members(self) -> dict[str, tuple[str, ...]]:

@@ -13,7 +13,7 @@ from calomel.model.netcdf import read_mesh
 from calomel.observations.evaluation import Evaluation, evaluate
 from calomel.observations.quantities import QUANTITIES
 from calomel.observations.scores import daily_series, site_means
-from calomel.report.evaluation import _UNITS, _notes
+from calomel.report.evaluation import UNIT_LABELS, notes_of
 from calomel.report.fields import time_mean
 from calomel.report.maps import map_figure
 from calomel.report.page import Block, Columns, Notes, picture, table
@@ -67,7 +67,7 @@ def station_blocks(scored: Scored, settings: StudySettings) -> list[Block]:
     blocks: list[Block] = ["Only the runs that carry all sources can be compared with stations."]
     pictures: list[Block] = []
     for key in [q for q in _SHOWN if q in first.scores.index] or first.scores.index:
-        quantity, unit = QUANTITIES[key], _UNITS[QUANTITIES[key].unit]
+        quantity, unit = QUANTITIES[key], UNIT_LABELS[QUANTITIES[key].unit]
         having = {n: each for n, each in evaluations.items() if key in each.scores.index}
         rows = {n: [each.scores[s][key] for s in _SCORES] for n, each in having.items()}
         scores = pd.DataFrame.from_dict(rows, "index", columns=list(_HEADINGS)).rename_axis("Run")
@@ -83,7 +83,7 @@ def station_blocks(scored: Scored, settings: StudySettings) -> list[Block]:
         surface = _PG_PER_NG * time_mean(fields, "hgp_surface")
         figure = map_figure(read_mesh(fields), surface, _PG, "log", "RdPu")
     blocks.append(Columns([*pictures, picture(figure, f"HgP at the surface in {name}")]))
-    return [*blocks, *_courses(evaluations, settings), _notes(first)]
+    return [*blocks, *_courses(evaluations, settings), notes_of(first)]
 
 
 def _courses(evaluations: dict[str, Evaluation], settings: StudySettings) -> list[Block]:

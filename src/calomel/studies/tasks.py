@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from distributed import Status, get_worker
-
-from calomel._progress import progress_bar, watchdog
+from calomel._progress import progress_bar
 from calomel._run import run
 from calomel._threads import using_threads
 from calomel.errors import AbsentDataError, InputError
+from calomel.studies.cluster import heed_cancellation
 from calomel.studies.marks import Marks
 from calomel.studies.plan import Member
 from calomel.studies.together import run_together
@@ -51,7 +50,7 @@ def run_members(
     if not marks.folder.is_dir():
         lost = f"A worker cannot see {out}. Choose an --out on a file system that they all share."
         return dict.fromkeys(by_name, Outcome("failed", lost)), ""
-    watchdog.set(_stop_if_unwanted)
+    heed_cancellation()
     # The workers of a study that was stopped may still be finishing these members.
     with _ONE_AT_A_TIME, marks.locking(list(by_name), wait=True):
         outcomes = {n: FINISHED for n in by_name if marks.is_current(n, fingerprints[n])}
@@ -66,18 +65,6 @@ def run_members(
                 return outcomes, outcome_of(waiting[0], error).reason
             outcomes[waiting[0].name] = outcome_of(waiting[0], error)
     return outcomes, ""
-
-
-class _Unwanted(BaseException):
-    """No member's failure, so it passes the handlers of those."""
-
-
-def _stop_if_unwanted() -> None:
-    """Dask cannot interrupt a task, so the task asks whether its study or worker is stopping."""
-    worker = get_worker()
-    task = worker.state.tasks.get(worker.get_current_task())
-    if worker.status in (Status.closing, Status.closed) or (task and task.state == "cancelled"):
-        raise _Unwanted
 
 
 def _run(members: list[Member], out: Path, threads: int) -> Iterator[tuple[str, Exception | None]]:

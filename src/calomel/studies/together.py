@@ -7,7 +7,7 @@ source that several members have is carried once.
 import copy
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from datetime import datetime
 from pathlib import Path
 
@@ -15,24 +15,23 @@ import numpy as np
 import pandas as pd
 
 from calomel._arrays import Indices
+from calomel._job import timed
 from calomel._progress import Progress
-from calomel._run import _timed, complete
+from calomel._run import STAGES, complete
 from calomel._staging import CHECKPOINT_FILE, staging
 from calomel.config import Config
 from calomel.constants import SPECIES
 from calomel.geography.periods import Period
 from calomel.model.budget import Budget, close_budget
 from calomel.model.checkpoint import Checkpoint
-from calomel.model.fields_file import FieldsFile
 from calomel.model.ledger import Ledger
 from calomel.model.limits import output_bytes, require_disk
 from calomel.model.model import Model
-from calomel.model.netcdf import period_edges
 from calomel.model.operator import Operator, State
+from calomel.model.output import open_means
 from calomel.model.restart import write_restart
 from calomel.model.simulation import Simulation
 from calomel.model.sources import Emissions, Sources
-from calomel.model.stations_file import StationsFile
 from calomel.model.tally import Tally
 from calomel.observations.stations import load_stations
 from calomel.studies.shared_sources import JoinedSources, bundles, with_sources
@@ -46,10 +45,10 @@ def run_together(
     A fault in one member's sources stops that member alone. Any other is raised.
     """
     began = time.perf_counter()
-    seconds = dict.fromkeys(("model", "spinup", "compilation", "report"), 0.0)
+    seconds = dict.fromkeys(STAGES, 0.0)
     opened: dict[str, tuple[Sources, list[str]]] = {}
     members: dict[str, list[tuple[Sources, list[str]]]] = {}
-    with _timed(seconds, "model"):
+    with timed(seconds, "model"):
         common = with_sources(next(iter(configs.values())), [])
         # A study goes on from its finished members, and keeps no checkpoint.
         never = common.output.model_copy(update={"checkpoint_minutes": np.inf})
@@ -81,11 +80,11 @@ def run_together(
             for name, each in own.items()
         )
         require_disk(out, sum(sizes))
-        with _timed(seconds, "compilation"):
+        with timed(seconds, "compilation"):
             joint.compile()
-        with _timed(seconds, "spinup"):
+        with timed(seconds, "spinup"):
             joint.spin_up(Path, Checkpoint(out / CHECKPOINT_FILE, model.config, resume=False))
-        with _timed(seconds, "model"), ExitStack() as files:
+        with timed(seconds, "model"), ExitStack() as files:
             shares = [
                 _Share(joint, configs[name], own[name], stages[name], stations, files)
                 for name in members
@@ -149,19 +148,10 @@ class _Share:
         self._model = model = copy.copy(joint.model)
         model.config, model.sources, tags = config, sources, sources.tags
         self.ledger, self._burden_start = Ledger(model, len(tags)), self._state.burden
-        maps, samples = (
-            period_edges(*joint.period, frequency, model.seconds)
-            for frequency in (config.output.frequency, config.output.station_frequency)
+        self.fields, self.stations = open_means(
+            model, tags, self._state, self.ledger, stations, lambda n: stage / f"{n}.part", files
         )
-        self.fields = FieldsFile(
-            stage / "fields.nc.part", model, tags, maps, self.ledger, self._state
-        )
-        files.enter_context(closing(self.fields))
-        self.stations = StationsFile(
-            stage / "stations.nc.part", model, tags, samples, self.ledger, stations
-        )
-        files.enter_context(closing(self.stations))
-        self._due = set(maps), set(samples)
+        self._due = set(self.fields.edges), set(self.stations.edges)
 
     def count(self, operator: Operator, emissions: Emissions, steps: range) -> None:
         """Enter the member's own streams in its ledger."""

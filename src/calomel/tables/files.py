@@ -1,11 +1,11 @@
 """Finding table files, and turning their bytes into text."""
 
 import codecs
-import glob
 import re
 from os import PathLike
 from pathlib import Path
 
+from calomel._paths import matching_files
 from calomel.errors import InputError
 
 MAX_BYTES = 300_000_000
@@ -29,7 +29,7 @@ def find_tables(path: str | PathLike[str]) -> list[Path]:
     if named.is_dir():
         found = [file for file in named.rglob("*") if file.suffix.lower() in _SUFFIXES]
     else:
-        found = [Path(name) for name in glob.glob(str(named), recursive=True)]  # noqa: PTH207
+        found = matching_files(named)
     skipped = (".", "~$", "readme", "license")
     files = [file for file in found if file.is_file() and not file.name.lower().startswith(skipped)]
     if not files:

@@ -109,12 +109,13 @@ class Table:
         date_order: str | None = None,
         clock: str | None = None,
         usual_order: str | None = None,
+        option: str = "--date-order",
     ) -> Array:
         """A column as datetime64[s]; times with an offset are turned to UTC. Missing is NaT.
 
         `date_order`, "dmy" or "mdy", is the user's word on dates such as 01/02/2015. Without it
         the other rows decide, and failing them the format's `usual_order`. `clock` is a further
-        column that holds the time of day.
+        column that holds the time of day. `option` is how the user sets the order.
         """
         missing = self.is_missing(heading)
         cells = np.where(missing, "", self.text(heading) + " " + self.text(clock))
@@ -124,7 +125,7 @@ class Table:
             if usual_order:
                 return self.times(heading, usual_order, clock)
             self.refuse(cells == error.args[0], heading, "could have its day or its month first. "
-                "Set --date-order to dmy or mdy, or write dates as 2015-01-31.")  # fmt: skip
+                f"Set {option} to dmy or mdy, or write dates as 2015-01-31.")  # fmt: skip
         if (bad := np.isnat(times) & ~missing).any():
             self.refuse(bad, heading, "is not a date. Write it as 2015-01-31 or 2015-01-31 18:00.")
         return times

@@ -10,9 +10,8 @@ from calomel._simd.lanes import LANES, Lanes, filled, greatest
 from calomel._simd.views import View, at, window
 from calomel.constants import GRAVITY
 from calomel.geography.grid import Grid
-from calomel.weather.interval import Weather
+from calomel.weather.interval import CLOUD_BASE, Weather
 
-CLOUD_BASE = 0.9  # pressure over surface pressure
 # A day's clouds end at many heights: detrainment is spread this far to each side of the mean top.
 _TOP_SPREAD = 0.12
 _HIGHEST_TOP = 0.1

@@ -16,8 +16,8 @@ from calomel.transport.sweep import GHOSTS, WEIGHTS, sweep_lines, sweep_row
 # This many planes stay in the cache together, and share one computation of the weights.
 TRACERS_AT_ONCE = 16
 # Rows are swept in bands of about this many packs, whose weights fit the first-level cache.
-_BAND_PACKS = 40
-_EAST, _NORTH, _AIR = range(3)
+BAND_PACKS = 40
+EAST_FLOW, NORTH_FLOW, AIR = range(3)
 
 
 class Planes(NamedTuple):
@@ -32,11 +32,11 @@ class Planes(NamedTuple):
 def allocate_planes(tracers: int, rows: int, columns: int, dtype: DTypeLike) -> Planes:
     """Space to advect any level of a grid."""
     row_packs, count = -(-(columns + 2 * GHOSTS) // LANES), min(tracers, TRACERS_AT_ONCE)
-    fields = scratch((_AIR + 1 + count, rows + 2 * GHOSTS, row_packs), dtype)
+    fields = scratch((AIR + 1 + count, rows + 2 * GHOSTS, row_packs), dtype)
     return Planes(
         fields.reshape(*fields.shape[:2], -1),
         fields.reshape(len(fields), -1, LANES),
-        scratch((max(rows + 1, row_packs, _BAND_PACKS), WEIGHTS), dtype),
+        scratch((max(rows + 1, row_packs, BAND_PACKS), WEIGHTS), dtype),
         np.empty(WEIGHTS),
     )
 
@@ -58,11 +58,13 @@ def advect_level(
     tracers = all_tracers[first : first + TRACERS_AT_ONCE]
     count, _, rows, columns = tracers.shape
     visit = Visit(level, first, part, advection.limited)
-    fields, steps = planes.fields[: _AIR + 1 + count], advection.level_steps[level]
-    _lay_out_air(fields, advection, level, part)
+    fields, steps = planes.fields[: AIR + 1 + count], advection.level_steps[level]
+    lay_out_air(fields, advection, level, part)
     for index in range(count):
         for row in range(rows):
-            _copy(fields[_AIR + 1 + index, row + GHOSTS, GHOSTS:], tracers[index, level, row], 1.0)
+            copy_line(
+                fields[AIR + 1 + index, row + GHOSTS, GHOSTS:], tracers[index, level, row], 1.0
+            )
 
     # Reversing the order from one step to the next makes the splitting second order.
     for step in range(steps):
@@ -71,36 +73,39 @@ def advect_level(
                 _zonal_sweeps(planes, count, columns, advection.row_steps[level], edges, visit)
             else:
                 if edges is None:
-                    _cross_poles(fields[_AIR:], columns)
+                    cross_poles(fields[AIR:], columns)
                 else:
-                    north, spare = fields[_NORTH], planes.edge_weights
-                    open_columns(fields[_AIR:], north, columns, edges, visit, spare)
+                    north, spare = fields[NORTH_FLOW], planes.edge_weights
+                    open_columns(fields[AIR:], north, columns, edges, visit, spare)
                 _meridional_sweep(fields, planes.weights, advection.limited)
 
     for index in range(count):
         for row in range(rows):
-            padded = fields[_AIR + 1 + index, row + GHOSTS]
-            _copy(tracers[index, level, row], padded[GHOSTS : GHOSTS + columns], 1.0)
+            padded = fields[AIR + 1 + index, row + GHOSTS]
+            copy_line(tracers[index, level, row], padded[GHOSTS : GHOSTS + columns], 1.0)
 
 
 @formula
-def _copy(target: Array, source: Array, factor: float) -> None:
+def copy_line(target: Array, source: Array, factor: float) -> None:
+    """Put `source` times `factor` at the start of `target`."""
     for start in range(0, len(source), LANES):
         put(target[: len(source)], start, at(source, start) * factor)
 
 
 @kernel
-def _lay_out_air(fields: Array, advection: Advection, level: int, part: int) -> None:
+def lay_out_air(fields: Array, advection: Advection, level: int, part: int) -> None:
     """The air, and the kg that cross each face in a short step."""
     _, rows, columns = advection.air.shape
     seconds = advection.seconds / advection.level_steps[level]
     for row in range(rows + 1):
-        _copy(fields[_NORTH, row + GHOSTS, GHOSTS:], advection.northward[level, row], seconds)
+        copy_line(
+            fields[NORTH_FLOW, row + GHOSTS, GHOSTS:], advection.northward[level, row], seconds
+        )
     for row in range(rows):
-        air, east = fields[_AIR, row + GHOSTS], fields[_EAST, row + GHOSTS]
-        _copy(air[GHOSTS:], advection.air[part, row], advection.thickness[level])
+        air, east = fields[AIR, row + GHOSTS], fields[EAST_FLOW, row + GHOSTS]
+        copy_line(air[GHOSTS:], advection.air[part, row], advection.thickness[level])
         faces, duration = advection.eastward[level, row], seconds / advection.row_steps[level, row]
-        _copy(east[GHOSTS - 1 :], faces, duration)
+        copy_line(east[GHOSTS - 1 :], faces, duration)
         east[0], east[columns + GHOSTS] = east[columns], east[GHOSTS]
 
 
@@ -110,8 +115,8 @@ def _zonal_sweeps(
 ) -> None:
     """Narrow rows near the poles take several short steps; neighbours go together, as one band."""
     rows, row_packs = len(row_steps), planes.fields.shape[2] // LANES
-    tallest = max(_BAND_PACKS // row_packs, 1)
-    fields, limited = planes.fields[_AIR : _AIR + 1 + count], visit.limited
+    tallest = max(BAND_PACKS // row_packs, 1)
+    fields, limited = planes.fields[AIR : AIR + 1 + count], visit.limited
     step, unfinished = 0, True
     while unfinished:
         unfinished, south = False, 0
@@ -121,14 +126,14 @@ def _zonal_sweeps(
                 north += 1
             if north > south:
                 unfinished = True
-                _wrap(fields, south, north, columns)
+                wrap_rows(fields, south, north, columns)
                 if edges is not None:  # noqa: SIM102 (numba prunes only a test that stands alone)
                     if not edges.wraps:
-                        flow, spare = planes.fields[_EAST], planes.edge_weights
+                        flow, spare = planes.fields[EAST_FLOW], planes.edge_weights
                         open_rows(fields, flow, south, north, columns, edges, visit, spare)
                 band = planes.packs[:, (south + GHOSTS) * row_packs :]
-                tracers, air = packed(band[_AIR + 1 :]), packed(band[_AIR])
-                east, packs = packed(band[_EAST]), (north - south) * row_packs
+                tracers, air = packed(band[AIR + 1 :]), packed(band[AIR])
+                east, packs = packed(band[EAST_FLOW]), (north - south) * row_packs
                 sweep_row(tracers, count, air, east, packs, limited, packed(planes.weights))
             south = max(north, south + 1)
         step += 1
@@ -136,15 +141,19 @@ def _zonal_sweeps(
 
 @kernel
 def _meridional_sweep(fields: Array, weights: Array, limited: bool) -> None:
-    count, rows = len(fields) - _AIR - 1, fields.shape[1] - 2 * GHOSTS
+    count, rows = len(fields) - AIR - 1, fields.shape[1] - 2 * GHOSTS
     for start in range(0, fields.shape[2], LANES):
         strip = fields[:, :, start : start + LANES]
-        tracers, air, north = packed(strip[_AIR + 1 :]), packed(strip[_AIR]), packed(strip[_NORTH])
+        tracers, air, north = (
+            packed(strip[AIR + 1 :]),
+            packed(strip[AIR]),
+            packed(strip[NORTH_FLOW]),
+        )
         sweep_lines(tracers, count, air, north, rows, False, limited, packed(weights))
 
 
 @formula
-def _wrap(fields: Array, south: int, north: int, columns: int) -> None:
+def wrap_rows(fields: Array, south: int, north: int, columns: int) -> None:
     """Fill the ghost columns from the other side of the date line."""
     for index in range(len(fields)):
         for row in range(south + GHOSTS, north + GHOSTS):
@@ -154,11 +163,11 @@ def _wrap(fields: Array, south: int, north: int, columns: int) -> None:
 
 
 @kernel
-def _cross_poles(fields: Array, columns: int) -> None:
+def cross_poles(fields: Array, columns: int) -> None:
     """Fill the ghost rows from the other side of each pole."""
     last, half = fields.shape[1] - 1, columns // 2
     for index in range(len(fields)):
         for ghost, real in ((0, 3), (1, 2), (last - 1, last - 2), (last, last - 3)):
             target, source = fields[index, ghost, GHOSTS:], fields[index, real, GHOSTS:]
-            _copy(target, source[columns - half : columns], 1.0)
-            _copy(target[half:], source[: columns - half], 1.0)
+            copy_line(target, source[columns - half : columns], 1.0)
+            copy_line(target[half:], source[: columns - half], 1.0)

@@ -58,9 +58,9 @@ def take_and_advect(
         flow[level + GHOSTS] = upward[level] * seconds
 
     for _ in range(steps):
-        _repeat_ends(air, levels)
+        repeat_ends(air, levels)
         for index in range(count):
-            _repeat_ends(copy[index], levels)
+            repeat_ends(copy[index], levels)
         sweep_lines(copy, count, air, flow, levels, True, advection.limited, packed(pack.weights))
 
 
@@ -75,6 +75,7 @@ def put_back(tracers: Array, start: int, copy: Array) -> None:
 
 
 @formula
-def _repeat_ends(line: View, levels: int) -> None:
+def repeat_ends(line: View, levels: int) -> None:
+    """Fill a column's ghosts from its lowest and highest levels."""
     line[0] = line[1] = line[GHOSTS]
     line[levels + GHOSTS] = line[levels + GHOSTS + 1] = line[levels + GHOSTS - 1]

@@ -15,12 +15,12 @@ from calomel.constants import (
     SECONDS_PER_DAY,
 )
 from calomel.geography.grid import Grid, Mesh
+from calomel.weather.interval import CLOUD_BASE
 from calomel.weather.sun import sun_over
 
 _VAPOUR_TO_AIR = 0.622
 _CRITICAL_HUMIDITY = 0.75
 _CLOUD_DECKS = ((1.0, 0.8), (0.8, 0.45), (0.45, 0.1))  # ECMWF's low, middle and high, in sigma
-_SUBCLOUD = 0.9  # updrafts draw on the air below this sigma
 _PARCEL_EXCESS = 1.0  # K; thermals are warmer than the mean of a cell
 _HIGHEST_TOP, _LOWEST_TOP = 0.15, 0.7
 _DRIEST_UPDRAFT = 0.004  # kg kg-1
@@ -70,12 +70,12 @@ def neutral_buoyancy(grid: Grid, temperature: Array, humidity: Array, pressure: 
 
     The parcel keeps its equivalent potential temperature, and mixes with nothing.
     """
-    low = slice(np.count_nonzero(grid.sigma_edges > _SUBCLOUD))
+    low = slice(np.count_nonzero(grid.sigma_edges > CLOUD_BASE))
     source = equivalent_potential_temperature(temperature[low], humidity[low], pressure[low])
     parcel = _subcloud_mean(grid, source) + _PARCEL_EXCESS
     surroundings = equivalent_potential_temperature(temperature, np.ones_like(humidity), pressure)
     sigma = grid.sigma.astype(np.float32)[:, None, None]
-    buoyant = (parcel > surroundings) & (sigma < _SUBCLOUD)
+    buoyant = (parcel > surroundings) & (sigma < CLOUD_BASE)
     return np.asarray(np.where(buoyant, sigma, 1).min(axis=0))
 
 
@@ -121,5 +121,5 @@ def _over_water(temperature: Array) -> Array:
 
 
 def _subcloud_mean(grid: Grid, values: Array) -> Array:
-    weights = -np.diff(grid.sigma_edges.clip(min=_SUBCLOUD)) / (1 - _SUBCLOUD)
+    weights = -np.diff(grid.sigma_edges.clip(min=CLOUD_BASE)) / (1 - CLOUD_BASE)
     return np.tensordot(weights[: len(values)].astype(np.float32), values, 1)

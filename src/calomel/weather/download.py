@@ -6,8 +6,8 @@ from http.client import HTTPException
 from pathlib import Path
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
-from uuid import uuid4
 
+from calomel._staging import replacing
 from calomel.errors import InputError
 
 # Seconds before each further attempt.
@@ -62,15 +62,6 @@ def _receive(address: str, received: bytearray) -> None:
 
 def write_whole(target: Path, content: bytes) -> None:
     """Write a file that other runs may be reading, so that they never see a part of it."""
-    part = target.with_name(f".unfinished-{uuid4().hex}")
-    try:
+    with replacing(target, "Make room, or set weather.cache") as part:
         target.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            part.write_bytes(content)
-            part.replace(target)
-        finally:
-            part.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {target}: {error.strerror}. Make room, or set weather.cache."
-        ) from None
+        part.write_bytes(content)

@@ -12,6 +12,8 @@ from calomel._progress import Progress
 from calomel.constants import GAS_CONSTANT_AIR, GRAVITY
 from calomel.geography.periods import Period
 
+CLOUD_BASE = 0.9  # of convective clouds, as pressure over surface pressure
+
 
 @dataclass(frozen=True)
 class Weather:

@@ -123,9 +123,8 @@ def _level_flows(wind: Array, load: Array, fix: Array, thickness: Array, flows: 
         for row in range(len(load)):
             for start in range(0, load.shape[1], LANES):
                 flow = window(wind, start)[level, row] * window(load, start)[row]
-                window(flows, start)[level, row] = (flow + window(fix, start)[row]) * thickness[
-                    level
-                ]
+                flow += window(fix, start)[row]
+                window(flows, start)[level, row] = flow * thickness[level]
 
 
 @kernel

@@ -18,9 +18,7 @@ class WeatherSettings(Section):
     source: WeatherPath = BUILTIN
     repeat: bool = False
     rain_climatology: PathSetting | None = None
-    interval_hours: Literal[1, 2, 3, 4, 6, 8, 12, 24] | None = (
-        None  # the shortest; default: the files'
-    )
+    interval_hours: Literal[1, 2, 3, 4, 6, 8, 12, 24] | None = None  # default: the files'
     era5_store: str | None = None  # the address of a Zarr store; default: the public one
     cache: PathSetting | None = None  # for downloads; default: the user's cache folder
 

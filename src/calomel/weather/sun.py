@@ -25,6 +25,11 @@ class Sun:
     daytime: Array  # share of the step with the sun up
     day_progress: Array  # share of the local day's light that has fallen by the step's middle
 
+    @property
+    def lit_share(self) -> Array:
+        """`daylight`, held to a tenth or more: a daily mean over it is the mean by day."""
+        return np.asarray(np.maximum(self.daylight, 0.1))
+
 
 def sun_over(mesh: Mesh, start: datetime, steps: int, seconds: float) -> Sun:
     """The sun during `steps` steps of `seconds` from `start` (UTC)."""

@@ -8,6 +8,7 @@ from calomel._arrays import Array
 from calomel.constants import MOLAR_MASS_CO, MOLAR_MASS_HG
 from calomel.emissions.fire import vegetation
 from calomel.emissions.fire.cover import type_shares
+from calomel.emissions.fire.factors import emission_factors
 from calomel.emissions.fire.form import CARBON, UNTYPED, Fires, Rows
 from calomel.emissions.fire.places import by_region
 from calomel.emissions.fire.settings import FireSettings
@@ -53,7 +54,7 @@ def with_mercury(
 
 def _by_factors(fires: Fires, choice: str | dict[str, float], prefix: str) -> Fires:
     names = [kind.name for kind in fires.types]
-    table = vegetation.emission_factors(choice) if isinstance(choice, str) else choice
+    table = emission_factors(choice)
     unknown = [] if isinstance(choice, str) else [name for name in table if name not in names]
     if wrong := unknown or [name for name in names if name not in table]:
         raise InputError(

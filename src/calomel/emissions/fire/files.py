@@ -4,6 +4,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from calomel._paths import matching_files
 from calomel.emissions.fire._streams import members
 from calomel.emissions.fire.finn import is_finn, read_finn
 from calomel.emissions.fire.firms import Detections, read_firms
@@ -11,7 +12,7 @@ from calomel.emissions.fire.form import Fires
 from calomel.emissions.fire.gfed4 import is_gfed4, read_gfed4
 from calomel.emissions.settings import InventorySettings
 from calomel.errors import InputError
-from calomel.geography._netcdf import is_netcdf, matching_files
+from calomel.geography._netcdf import is_netcdf
 
 
 def read_own_format(settings: InventorySettings, prefix: str) -> Fires | Detections | None:
@@ -39,7 +40,7 @@ def read_own_format(settings: InventorySettings, prefix: str) -> Fires | Detecti
     if name == "FINN":
         return read_finn(files, path, year, whole_years, prefix)
     if name == "FIRMS":
-        return read_firms(files, path, whole_years)
+        return read_firms(files, path, whole_years, settings.date_order, prefix)
     return read_gfed4(files, path, year, prefix)
 
 

@@ -39,9 +39,11 @@ class Detections:
     notes: tuple[str, ...]
 
 
-def read_firms(files: Sequence[Path], origin: str, whole_years: bool) -> Detections:
+def read_firms(
+    files: Sequence[Path], origin: str, whole_years: bool, date_order: str | None, prefix: str
+) -> Detections:
     """Read the tables, leaving out doubtful detections and those that are no vegetation fire."""
-    frames = [_frame(read_table(file, COLUMNS)) for file in files]
+    frames = [_frame(read_table(file, COLUMNS), date_order, prefix) for file in files]
     days = [covered_days(frame["day"].to_numpy(), whole_years) for frame in frames if len(frame)]
     if not days:
         raise InputError(f"{origin} has a header but no detections. Give a table with rows.")
@@ -63,9 +65,9 @@ def read_firms(files: Sequence[Path], origin: str, whole_years: bool) -> Detecti
     return Detections(origin, kept, np.unique(np.concatenate(days)), tuple(notes))
 
 
-def _frame(table: Table) -> pd.DataFrame:
+def _frame(table: Table, date_order: str | None, prefix: str) -> pd.DataFrame:
     date = table.require("acq_date")
-    times = table.times(date)
+    times = table.times(date, date_order, option=f"{prefix}date_order")
     if np.isnat(times).any():
         table.refuse(np.isnat(times), date, "is no date. Give each detection one, as 2015-01-31.")
     if (odd := (times < np.datetime64("2000")) | (times > np.datetime64("2200"))).any():

@@ -8,7 +8,7 @@ from datetime import timedelta
 import numpy as np
 
 from calomel._arrays import Array
-from calomel.emissions._rates import RateUnits, rate_units
+from calomel.emissions._rates import RateUnits, as_rate, rate_units, read_rates
 from calomel.emissions.fire.form import (
     BURNED_AREA,
     CARBON,
@@ -30,7 +30,7 @@ from calomel.geography.grid import Mesh
 from calomel.geography.gridded import Field
 from calomel.geography.periods import Period
 from calomel.geography.series import Series
-from calomel.geography.units import conversion_factor, parse_units
+from calomel.geography.units import conversion_factor
 
 # GFED5's names, then GFAS's. The first quantity that the files hold sets the grid and the periods.
 _NAMES = {
@@ -46,7 +46,6 @@ _NAMES = {
 _HEIGHTS = (("apb", "apt"), ("mami", "mami"), ("injh", "injh"))
 _GFAS = {"cofire", "crfire", "cfire", "pm2p5fire", "ocfire", "apb", "apt", "mami", "injh"}
 _SUBSTANCE_IN_UNITS = re.compile(r"(?<=g)[ _]?(?:C|carbon|OC|PM2[p.]?5)\b(?!\^)", re.IGNORECASE)
-_IMPOSSIBLE_RATE = 1e11  # kg s-1 in one cell
 _MONTH = timedelta(days=31)
 
 
@@ -92,7 +91,7 @@ def read_gridded(fields: Sequence[Field], settings: InventorySettings, prefix: s
         own = series[quantity]
         stated = settings.units if own is main else None
         units = _units(own.field(period), quantity, stated, f"{prefix}units")
-        values = read_rates(own, period, units, area, settings, prefix)
+        values = read_rates(own, period, units, area, settings.missing == "zero", prefix)
         when = own.periods[period]
         if quantity == BURNED_AREA and when.end - when.start <= _MONTH:
             return capped(values * when.seconds, area, main.mesh, when, findings) / when.seconds
@@ -111,27 +110,6 @@ def read_gridded(fields: Sequence[Field], settings: InventorySettings, prefix: s
         climatology=main.climatology, notes=tuple(notes), findings=findings,
     )  # fmt: skip
     return replace(fires, plumes=_plumes(fields, main, lambda period: rates(first, period)))
-
-
-def read_rates(
-    series: Series,
-    period: int,
-    units: RateUnits,
-    area: Array,
-    settings: InventorySettings,
-    prefix: str,
-) -> Array:
-    """A period's checked values as an amount a second in each flat cell, whose `area` is in m2."""
-    remedy = f'Correct the file or, if NaN means no fire, set {prefix}missing to "zero".'
-    values = series.read_amounts(period, settings.missing == "zero", remedy).ravel()
-    factor = units.factor / units.seconds(series.periods[period], series.climatology)
-    rates: Array = np.multiply(values, factor, dtype=np.float64)
-    if units.per_area:
-        rates *= area
-    if (bad := rates > _IMPOSSIBLE_RATE).any():
-        remedy = "Check the units, or declare the value as _FillValue if it marks a gap."
-        series.refuse(period, bad.reshape(series.mesh.shape), "an impossibly large value", remedy)
-    return rates
 
 
 def capped(burned: Array, area: Array, mesh: Mesh, when: Period, findings: Findings) -> Array:
@@ -187,13 +165,8 @@ def _units(field: Field, quantity: str, stated: str | None, setting: str) -> Rat
         substance = quantity if quantity == CARBON_MONOXIDE else DRY_MATTER
         return rate_units(field, substance, plain, setting)
     plain = re.sub(r"fraction( of( the)?)?|counts?|fires?|detections?", "1", text, flags=re.I)
-    if text and (units := parse_units(plain)):
-        amounts = {"1": False} if quantity == COUNTS else {"m2": False, "1": True}
-        times = {"": units.per} if units.per else {" s-1": "second", "": "period"}
-        for amount, per_area in amounts.items():
-            for time, per in times.items():
-                if factor := units.to(amount + time):
-                    return RateUnits(factor, per_area, per)
+    if units := as_rate(plain, {"1": False} if quantity == COUNTS else {"m2": False, "1": True}):
+        return units
     example = '"1" for a count' if quantity == COUNTS else '"km2", or "1" for a share,'
     raise InputError(
         f'The units of {field} are given as "{text}", which calomel cannot read. State them with '

@@ -15,6 +15,7 @@ from calomel.errors import InputError
 
 # Keys that only some methods read.
 _METHODS_OF_KEYS = {
+    "date_order": ("detections", "counts"),
     **dict.fromkeys(("fire_model", "extrapolate", "temperature", "rain"), ("counts",)),
     **dict.fromkeys(("plant_cover", "cropland", "fuel_resolution"), ("burned-area", "counts")),
 }

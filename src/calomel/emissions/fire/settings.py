@@ -1,10 +1,11 @@
 """The keys of `[sources.NAME]` that apply to fires alone. docs/fires.md describes each."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, field_validator
 
-from calomel._settings import PathSetting, Section
+from calomel._settings import PathSetting, PathText, Section, as_text
 
 FACTOR_SETS = ("kumar2018", "fraser2018-prior", "fraser2018-posterior")
 Preset = Literal[
@@ -22,7 +23,8 @@ _INHERITED = (
     ("preset", "enrichment"),
 )
 
-_Factors = dict[str, Annotated[float, Field(ge=0, le=1e5)]]  # ug of Hg per kg of dry matter
+GREATEST_FACTOR = 1e5  # ug of Hg per kg of dry matter
+_Factors = dict[str, Annotated[float, Field(ge=0, le=GREATEST_FACTOR)]]
 
 
 class FireSettings(Section):
@@ -36,6 +38,7 @@ class FireSettings(Section):
     hgp_added: bool | None = None
     fuel_moisture: PathSetting | None = None
     time_resolution: Literal["monthly", "daily", "3-hourly"] | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
     fire_model: PathSetting | None = None
     extrapolate: bool | None = None
     plant_cover: PathSetting | None = None
@@ -60,12 +63,14 @@ class FireSettings(Section):
     @classmethod
     def _set_or_table(cls, value: object, validate: ValidatorFunctionWrapHandler) -> Any:
         try:
-            factors = validate(value)
+            factors = validate(as_text(value))
         except ValueError:
             factors = ""
+        if isinstance(factors, str) and Path(factors).suffix:
+            return PathText(factors)
         if isinstance(factors, str) and factors not in FACTOR_SETS:
             raise ValueError(
-                f"choose one of {', '.join(FACTOR_SETS)}, or give each vegetation type's factor in "
-                "ug of mercury per kg of dry matter, not below 0"
+                f"choose one of {', '.join(FACTOR_SETS)}, or name a CSV or xlsx file, or give each "
+                "vegetation type's factor in ug of mercury per kg of dry matter, not below 0"
             )
         return factors

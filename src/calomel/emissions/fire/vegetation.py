@@ -71,7 +71,7 @@ _STAND_INS = {"savanna": GRASSLAND, "deforestation": TROPICAL, "peat": BOREAL, "
 _STAND_INS |= {name: finn for name, (_, finn) in PLANTS.items()}
 
 
-def emission_factors(name: str) -> dict[str, float]:
+def builtin_factors(name: str) -> dict[str, float]:
     """A built-in set, in ug of mercury per kg of dry matter, for every type that is named here."""
     values = _MERCURY[name]
     factors = {kind.name: float(value) for kind, value in zip(FINN_TYPES, values, strict=True)}

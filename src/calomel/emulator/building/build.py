@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from calomel._arrays import Array
-from calomel._staging import replacing
+from calomel._staging import replacing, require_new
 from calomel.config_file import ConfigSource, load_config
 from calomel.emissions.natural_settings import NATURAL_SOURCES
 from calomel.emulator.building.design import ANTHROPOGENIC, Design, plan_ensemble
@@ -21,7 +21,7 @@ from calomel.emulator.building.runs import Outcome, carry_out, receptor_shares
 from calomel.emulator.emulator import Emulator
 from calomel.emulator.matrix import FACTORS, Matrix, write_matrix
 from calomel.emulator.responses import TOTALS
-from calomel.errors import InputError
+from calomel.errors import InputError, require_count
 from calomel.geography.grid import Mesh
 from calomel.geography.periods import Period
 from calomel.geography.regions import WORLD_REGIONS
@@ -59,8 +59,7 @@ def build_emulator(
     design = plan_ensemble(central, *alternatives, countries)
     folder = Path(footprints).absolute() if footprints else None
     _check_places(file, folder, overwrite)
-    if threads is not None and threads < 1:
-        raise InputError(f"--threads is {threads}. Give 1 or more.")
+    require_count("--threads", threads)
     mesh, notes = _check_runs(design)
     cuts = [
         cut_inventory(name if name in central.sources else ANTHROPOGENIC, settings, central, mesh)
@@ -93,8 +92,7 @@ def _check_places(file: Path, folder: Path | None, overwrite: bool) -> None:
     """An hour of runs must not end in a file that cannot be written."""
     if file.is_dir():
         raise InputError(f"{file} is a folder. Give --out a file's name, such as emulator.nc.")
-    if file.exists() and not overwrite:
-        raise InputError(f"{file} exists. Choose another --out, or replace it with --overwrite.")
+    require_new(file, overwrite)
     for place in filter(None, (file.parent, folder)):
         with replacing(probe := place / f".{file.name}.probe") as part:
             place.mkdir(parents=True, exist_ok=True)

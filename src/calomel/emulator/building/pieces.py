@@ -138,7 +138,7 @@ class _ByPiece(InventorySource):
     def __init__(self, name: str, settings: SourceSettings, mesh: Mesh, config: Config) -> None:
         self._apart = [*WORLD_REGIONS, *config.regions]
         by_country = settings.model_copy(update={"tag_by": "country"})
-        super().__init__(name, by_country, mesh, Regions(config.regions), name)
+        super().__init__(name, by_country, mesh, Regions(config.regions))
 
     def _partition(self, rank: int, mesh: Mesh) -> Partition:
         found = weighted_pieces(self._settings, rank, mesh, self._regions, self._apart)

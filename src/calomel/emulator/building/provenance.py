@@ -1,6 +1,5 @@
 """The record of what a matrix was made from. It names files, but not the folders that held them."""
 
-import glob
 import hashlib
 import os
 from collections.abc import Iterator
@@ -11,22 +10,23 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from calomel._paths import inputs_at
 from calomel._settings import PathText
 from calomel.config import Config
-from calomel.config_file import _with_paths
+from calomel.config_file import paths_in, with_paths
 from calomel.emissions.settings import SourceSettings
 
 
 def input_files(settings: BaseModel) -> list[Path]:
     """The files that some settings name, with those in their folders and globs."""
-    return sorted({file for path in _paths(settings) for file in _files(path)})
+    return sorted({file for _, path in paths_in(settings) for file in _files(path)})
 
 
 def describe(
     config: Config, inventories: dict[str, SourceSettings], runs: list[Config], notes: list[str]
 ) -> dict[str, Any]:
     """`config` is the central member's, and `notes` are those of its inputs and of the `runs`."""
-    paths = {path for each in (config, *inventories.values(), *runs) for path in _paths(each)}
+    paths = {path for each in (config, *inventories.values(), *runs) for _, path in paths_in(each)}
     for folder in sorted({Path(path).parent for path in paths} - {Path("/")}, reverse=True):
         notes = [note.replace(f"{folder}{os.sep}", "") for note in notes]
     return {
@@ -46,20 +46,13 @@ def describe(
     }
 
 
-def _paths(settings: BaseModel) -> list[str]:
-    paths: list[str] = []
-    _with_paths(settings, (), lambda _, path: paths.append(path))
-    return paths
-
-
 def _files(path: str) -> Iterator[Path]:
-    named = path if Path(path).exists() else path.rpartition("#")[0] or path
-    for found in map(Path, [named] if Path(named).exists() else glob.glob(named)):  # noqa: PTH207
+    for found in inputs_at(path):
         yield from filter(Path.is_file, found.rglob("*") if found.is_dir() else [found])
 
 
 def _without_folders(settings: BaseModel) -> BaseModel:
-    return _with_paths(settings, (), lambda _, path: PathText(Path(path).name))
+    return with_paths(settings, (), lambda _, path: PathText(Path(path).name))
 
 
 def _digest(file: Path) -> str:

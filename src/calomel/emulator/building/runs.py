@@ -22,6 +22,7 @@ from calomel.geography.regions import Regions
 from calomel.model.adjoint.footprints import compute_footprints
 from calomel.model.adjoint.receptors import Deposition
 from calomel.model.model import Model
+from calomel.studies.cluster import heed_cancellation
 
 _FOOTPRINT_VERSION = 1
 
@@ -62,6 +63,7 @@ def carry_out(
     progress: bool,
 ) -> Outcome:
     """Find a run's footprints, in `folder` or by running the model, and apply the inventories."""
+    heed_cancellation()
     file = folder / f"{_fingerprint(run)}.npz" if folder else None
     if file and file.exists():
         with np.load(file) as kept:

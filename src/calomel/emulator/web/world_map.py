@@ -10,13 +10,13 @@ from scipy import ndimage
 
 from calomel._arrays import Array
 from calomel.constants import EARTH_RADIUS
-from calomel.geography._atlas import _COLUMNS, _PIXEL, atlas, patch_names
+from calomel.geography._atlas import COLUMNS, PIXEL, atlas, patch_names
+from calomel.geography.projection import equal_earth
 
 _STRIDE = 4  # pixels of the atlas in one of the map
 _UNITS = 900  # of the drawing in an Earth radius
 _SIMPLIFIED = 2.2  # units
 _DOT_BELOW = 12_000  # km2: a country that would be too small to see
-_EQUAL_EARTH = (1.340264, -0.081106, 0.000893, 0.003796)  # Savric et al. (2019)
 
 
 @cache
@@ -26,7 +26,7 @@ def world_map() -> dict[str, Any]:
     pairs, group = np.unique(names, axis=1, return_inverse=True)
     lengths = atlas()["run_length"].astype(int)
     groups = group.ravel()[atlas()["run_patch"]]
-    pixels = np.repeat(groups.astype(np.int16), lengths).reshape(-1, _COLUMNS)
+    pixels = np.repeat(groups.astype(np.int16), lengths).reshape(-1, COLUMNS)
     pixels = pixels[_STRIDE // 2 :: _STRIDE, _STRIDE // 2 :: _STRIDE]
     shapes = [
         (*pairs[:, index].tolist(), _path(pixels[box] == index, box))
@@ -34,9 +34,9 @@ def world_map() -> dict[str, Any]:
         if box
     ]
 
-    row, column = np.divmod(np.cumsum(lengths) - lengths / 2, _COLUMNS)
-    lat, lon = (row + 0.5) * _PIXEL - 90, column * _PIXEL - 180
-    km2 = lengths * np.cos(np.radians(lat)) * (np.radians(_PIXEL) * EARTH_RADIUS / 1000) ** 2
+    row, column = np.divmod(np.cumsum(lengths) - lengths / 2, COLUMNS)
+    lat, lon = (row + 0.5) * PIXEL - 90, column * PIXEL - 180
+    km2 = lengths * np.cos(np.radians(lat)) * (np.radians(PIXEL) * EARTH_RADIUS / 1000) ** 2
     by_group, areas = np.bincount(groups, km2), dict[str, float]()
     for pair, area in zip(pairs.T.tolist(), by_group.tolist(), strict=True):
         for name in filter(None, pair):
@@ -54,7 +54,7 @@ def _path(inside: Array, box: tuple[slice, slice]) -> str:
     padded, rings = np.pad(inside, 1).astype(float), []
     for line in contour_generator(z=padded).lines(0.5):
         column, row = (np.asarray(line) + np.array([box[1].start, box[0].start]) - 0.5).T
-        points = _projected(column * _PIXEL * _STRIDE - 180, row * _PIXEL * _STRIDE - 90)
+        points = _projected(column * PIXEL * _STRIDE - 180, row * PIXEL * _STRIDE - 90)
         ring = shapely.LineString(points).simplify(_SIMPLIFIED, preserve_topology=False)
         if len(corners := shapely.get_coordinates(ring).round().astype(int)) > 3:
             steps = " ".join(map(str, np.diff(corners[:-1], axis=0).ravel()))
@@ -64,9 +64,5 @@ def _path(inside: Array, box: tuple[slice, slice]) -> str:
 
 def _projected(lon: Array, lat: Array) -> Array:
     """Degrees as (point, x and y), with y downward."""
-    angle = np.arcsin(np.sqrt(3) / 2 * np.sin(np.radians(lat)))
-    terms = list(zip(_EQUAL_EARTH, (1, 3, 7, 9), strict=True))
-    y = sum(factor * angle**power for factor, power in terms)
-    slope = sum(factor * power * angle ** (power - 1) for factor, power in terms)
-    x = 2 / np.sqrt(3) * np.radians(lon) * np.cos(angle) / slope
+    x, y = equal_earth(lon, lat)
     return np.column_stack([_UNITS * x, -_UNITS * y])

@@ -13,21 +13,21 @@ from calomel.model.adjoint.sweep import (
     sweep_row_back,
 )
 from calomel.transport.horizontal import (
-    _AIR,
-    _BAND_PACKS,
-    _EAST,
-    _NORTH,
+    AIR,
+    BAND_PACKS,
+    EAST_FLOW,
+    NORTH_FLOW,
     Planes,
-    _copy,
-    _cross_poles,
-    _lay_out_air,
-    _wrap,
+    copy_line,
+    cross_poles,
+    lay_out_air,
+    wrap_rows,
 )
 from calomel.transport.plan import MAX_COURANT, Advection
 from calomel.transport.sweep import GHOSTS
-from calomel.transport.vertical import Pack, _repeat_ends
+from calomel.transport.vertical import Pack, repeat_ends
 
-_TRACERS = _AIR + 1
+_TRACERS = AIR + 1
 
 
 @kernel
@@ -37,12 +37,12 @@ def advect_level_back(
     """The transpose of `advect_level`."""
     count, _, rows, columns = tracers.shape
     fields, steps = planes.fields[: _TRACERS + count], advection.level_steps[level]
-    _lay_out_air(fields, advection, level, part)
+    lay_out_air(fields, advection, level, part)
     _finish_air(fields, columns, steps, advection.row_steps[level])
     for index in range(count):
         plane = fields[_TRACERS + index]
         for row in range(rows):
-            _copy(plane[row + GHOSTS, GHOSTS:], tracers[index, level, row], 1.0)
+            copy_line(plane[row + GHOSTS, GHOSTS:], tracers[index, level, row], 1.0)
 
     for step in range(steps - 1, -1, -1):
         for half in range(1, -1, -1):
@@ -54,16 +54,18 @@ def advect_level_back(
     for index in range(count):
         plane = fields[_TRACERS + index]
         for row in range(rows):
-            _copy(tracers[index, level, row], plane[row + GHOSTS, GHOSTS : GHOSTS + columns], 1.0)
+            copy_line(
+                tracers[index, level, row], plane[row + GHOSTS, GHOSTS : GHOSTS + columns], 1.0
+            )
 
 
 @kernel
 def _finish_air(fields: Array, columns: int, steps: int, row_steps: Indices) -> None:
     """Give the air what all of the level's sweeps bring it."""
     for row in range(GHOSTS, len(row_steps) + GHOSTS):
-        east, air = fields[_EAST, row], fields[_AIR, row]
+        east, air = fields[EAST_FLOW, row], fields[AIR, row]
         for start in range(GHOSTS, columns + GHOSTS, LANES):
-            north = window(fields[_NORTH], start)
+            north = window(fields[NORTH_FLOW], start)
             zonal = (at(east, start - 1) - at(east, start)) * row_steps[row - GHOSTS]
             put(air, start, at(air, start) + (zonal + (north[row] - north[row + 1])) * steps)
 
@@ -78,15 +80,19 @@ def _zonal_sweeps_back(planes: Planes, count: int, columns: int, row_steps: Indi
     for step in range(most_steps):
         south = 0
         while south < rows:
-            north, limit = south, min(rows, south + max(_BAND_PACKS // row_packs, 1))
+            north, limit = south, min(rows, south + max(BAND_PACKS // row_packs, 1))
             while north < limit and row_steps[north] > step:
                 north += 1
             packs = (north - south) * row_packs
             if packs:
                 band = planes.packs[:, (south + GHOSTS) * row_packs :]
-                air, east, weights = packed(band[_AIR]), packed(band[_EAST]), packed(planes.weights)
+                air, east, weights = (
+                    packed(band[AIR]),
+                    packed(band[EAST_FLOW]),
+                    packed(planes.weights),
+                )
                 restore_row(air, east, packs)
-                _wrap(planes.fields[_AIR : _TRACERS + count], south, north, columns)
+                wrap_rows(planes.fields[AIR : _TRACERS + count], south, north, columns)
                 sweep_row_back(packed(band[_TRACERS:]), count, air, east, packs, weights)
             south = max(north, south + 1)
 
@@ -96,11 +102,11 @@ def _meridional_sweep_back(fields: Array, columns: int, weights: Array) -> None:
     count, rows = len(fields) - _TRACERS, fields.shape[1] - 2 * GHOSTS
     for start in range(0, fields.shape[2], LANES):
         strip = fields[:, :, start : start + LANES]
-        restore_lines(packed(strip[_AIR]), packed(strip[_NORTH]), rows)
-    _cross_poles(fields[_AIR:_TRACERS], columns)
+        restore_lines(packed(strip[AIR]), packed(strip[NORTH_FLOW]), rows)
+    cross_poles(fields[AIR:_TRACERS], columns)
     for start in range(0, fields.shape[2], LANES):
         strip = fields[:, :, start : start + LANES]
-        air, north = packed(strip[_AIR]), packed(strip[_NORTH])
+        air, north = packed(strip[AIR]), packed(strip[NORTH_FLOW])
         sweep_lines_back(packed(strip[_TRACERS:]), count, air, north, rows, False, packed(weights))
     half = columns // 2
     for index in range(_TRACERS, len(fields)):
@@ -142,7 +148,7 @@ def advect_pack_back(start: int, advection: Advection, column_air: Array, pack: 
 
     for _ in range(steps):
         restore_lines(air, flow, levels)
-        _repeat_ends(air, levels)
+        repeat_ends(air, levels)
         sweep_lines_back(tracers, count, air, flow, levels, True, packed(pack.weights))
         for index in range(count):
             tracers[index, GHOSTS] += tracers[index, GHOSTS - 1]

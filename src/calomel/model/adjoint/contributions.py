@@ -38,7 +38,7 @@ def contributions_by_place(
     one of PARTITION_KINDS on its own grid, and counts as steady within each of the `months`.
     """
     settings = config.source(source).model_copy(update={"tag_by": by})
-    inventory = InventorySource(source, settings, mesh, Regions(config.regions), source)
+    inventory = InventorySource(source, settings, mesh, Regions(config.regions))
     inventory.check(months[0].start, months[-1].end)
     names = sensitivity["release"].values.tolist()
     heights = {PROFILES[name]: index for index, name in enumerate(names)}

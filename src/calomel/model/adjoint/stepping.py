@@ -9,7 +9,7 @@ from calomel._threads import await_pieces, finish_piece, take_piece
 from calomel.model.adjoint.advection import advect_level_back, advect_pack_back, take
 from calomel.model.adjoint.columns import step_pack_back
 from calomel.model.columns import Processes, Space
-from calomel.model.stepping import _COLUMNS_A_PIECE, Mercury
+from calomel.model.stepping import COLUMNS_A_PIECE, Mercury
 from calomel.transport.horizontal import TRACERS_AT_ONCE, Planes
 from calomel.transport.plan import Advection
 from calomel.transport.vertical import Pack, put_back
@@ -41,7 +41,7 @@ def take_steps_back(
     """The transpose of `take_steps`. It adds the worth of the emissions to `sums`."""
     tracers, levels, columns = worth.in_columns.shape
     columns_from = 1 if len(forcing.cells) else 0
-    levels_from = columns_from - (-columns // _COLUMNS_A_PIECE)
+    levels_from = columns_from - (-columns // COLUMNS_A_PIECE)
     pieces = levels_from + levels * -(-tracers // TRACERS_AT_ONCE)
     while True:
         number = take_piece(counts)
@@ -56,8 +56,8 @@ def take_steps_back(
                 worth.in_columns[cell[0], cell[1], cell[2]] += forcing.held_in_cells[entry]
         elif piece < levels_from:
             await_pieces(counts, number - piece + columns_from)
-            west, air = (piece - columns_from) * _COLUMNS_A_PIECE, column_air[part + 1]
-            for start in range(west, min(west + _COLUMNS_A_PIECE, columns), LANES):
+            west, air = (piece - columns_from) * COLUMNS_A_PIECE, column_air[part + 1]
+            for start in range(west, min(west + COLUMNS_A_PIECE, columns), LANES):
                 take(worth.in_columns, start, pack.tracers)
                 if ends_step:
                     step_pack_back(

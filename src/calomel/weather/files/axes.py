@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calomel._arrays import Array, Indices
-from calomel.geography._file_axes import _role
+from calomel.geography._file_axes import axis_role
 from calomel.geography._netcdf import units_of, unpacked
 from calomel.geography._time_axis import decode_stamps
 from calomel.weather.files.part import Cells, Level, to_seconds
@@ -39,7 +39,7 @@ class Axes:
         """Whether a coordinate is "lat", "lon", "level", "time" or "expver"."""
         if name not in self._roles:
             attrs = self._attrs(name)
-            role = _role(name, attrs) if name in self._variables else None
+            role = axis_role(name, attrs) if name in self._variables else None
             by_name = _LEVEL_NAMES.fullmatch(name.lower()) and units_of(attrs) != "m"
             vertical = by_name or "formula_terms" in attrs or role == "pressure"
             self._roles[name] = "level" if vertical else role

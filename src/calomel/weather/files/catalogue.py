@@ -1,12 +1,12 @@
 """Everything that a file, folder or glob of weather holds, indexed but not yet read."""
 
-import glob
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from threading import RLock
 
 from calomel._extras import require_extra
+from calomel._paths import matching_files
 from calomel.errors import InputError
 from calomel.weather.files.checks import checked
 from calomel.weather.files.grib import read_grib
@@ -106,12 +106,7 @@ def _find(path: str | Path) -> list[Path]:
     given = Path(path).expanduser()
     if given.is_file() or is_zarr(given):
         return [given]
-    found = [given]
-    if not given.is_dir():
-        # The folders that exist are no pattern, even with brackets in their names.
-        root = next(parent for parent in given.absolute().parents if parent.is_dir())
-        pattern = str(given.absolute().relative_to(root))
-        found = [root / name for name in glob.glob(pattern, root_dir=root, recursive=True)]  # noqa: PTH207
+    found = [given] if given.is_dir() else matching_files(given)
     files = sorted({file for each in found for file in _weather_in(each)})
     if not files:
         problem = "holds no NetCDF, GRIB or Zarr" if found else "does not exist"

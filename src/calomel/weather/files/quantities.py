@@ -3,8 +3,8 @@
 from functools import cache
 from typing import NamedTuple
 
-from calomel.constants import FREEZING, GRAVITY
-from calomel.geography.units import conversion_factor
+from calomel.constants import GRAVITY
+from calomel.geography.units import conversion_factor, kelvin_offset
 
 
 class Quantity(NamedTuple):
@@ -75,18 +75,14 @@ _SPELLINGS = {
     "kph": "km/h",
 }
 _factor = cache(conversion_factor)
-_IN_KELVIN = ("k", "degk", "kelvin", "degreek", "degreesk", "degreeskelvin")
-_IN_CELSIUS = ("c", "°c", "degc", "celsius", "degreec", "degreesc", "degreescelsius")
 
 
 def conversion(text: str, accepted: dict[str, float]) -> tuple[float, float] | None:
     """The factor and the offset that turn values in the units `text` into calomel's, if any do."""
     text = _SPELLINGS.get(text.strip().lower(), text)
     if "K" in accepted:
-        word = text.lower().replace("_", "").replace(" ", "")
-        return (
-            (1.0, 0.0) if word in _IN_KELVIN else (1.0, FREEZING) if word in _IN_CELSIUS else None
-        )
+        offset = kelvin_offset(text)
+        return None if offset is None else (1.0, offset)
     for unit, scale in accepted.items():
         if (factor := _factor(text, unit)) is not None:
             return factor * scale, 0.0

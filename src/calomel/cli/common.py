@@ -1,0 +1,62 @@
+"""The options that commands share, and the ways in which they answer."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+ConfigFile = Annotated[
+    Path | None, typer.Argument(help="A TOML file; see `calomel init`. Default: all built in.")
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Default: calomel-output, numbered if that is taken."),
+]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change one key. May be repeated."),
+]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="Default: every core.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler. Default: a local one.")
+]
+DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy", help="How to read 01/02/2015.")]
+Encoding = Annotated[
+    str | None, typer.Option(help="The code page of a table that is not Unicode. Default: cp1252.")
+]
+
+
+def repeated(name: str, metavar: str, text: str) -> Any:
+    """An option that may be given several times."""
+    return typer.Option(name, metavar=metavar, help=f"{text} May be repeated.")
+
+
+def changes_in(overrides: list[str] | None) -> dict[str, Any]:
+    """The keys that `--set` changes."""
+    from calomel.config_file import parse_override
+
+    return dict(map(parse_override, overrides or []))
+
+
+def checked_changes(config: Path | None, overrides: list[str] | None) -> dict[str, Any]:
+    """As `changes_in`. A mistake in the configuration shows before the model's slow imports."""
+    from calomel.config_file import load_config
+
+    load_config(config, changes := changes_in(overrides))
+    return changes
+
+
+def as_json_text(document: object) -> str:
+    """What `--json` prints."""
+    return json.dumps(document, indent=2)
+
+
+def show_notes_and_place(folder: Path, summary: dict[str, Any]) -> None:
+    """Print a finished job's notes, and where to look next."""
+    for note in summary["notes"]:
+        print(f"Note: {note}")
+    report = folder / "report.html"
+    print(f"Report: {report}" if report.exists() else f"Results: {folder}")

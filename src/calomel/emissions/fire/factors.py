@@ -1,0 +1,47 @@
+"""Emission factors: a built-in set, the keys of a configuration, or a user's table."""
+
+import numpy as np
+
+from calomel._settings import PathText
+from calomel.emissions.fire.settings import FACTOR_SETS, GREATEST_FACTOR
+from calomel.emissions.fire.vegetation import builtin_factors
+from calomel.errors import InputError
+from calomel.geography.units import conversion_factor
+from calomel.tables.reader import read_table
+from calomel.tables.table import column_key
+
+_TYPE = ("vegetation", "vegetation_type", "type")
+_FACTOR = ("factor", "emission_factor", "value")
+_UNIT = ("unit", "units")
+
+
+def emission_factors(choice: str | dict[str, float]) -> dict[str, float]:
+    """What the key `emission_factors` stands for: ug of mercury per kg of dry matter, by type."""
+    if isinstance(choice, dict):
+        return choice
+    return _read(choice) if isinstance(choice, PathText) else builtin_factors(choice)
+
+
+def _read(path: str) -> dict[str, float]:
+    table = read_table(path, (*_TYPE, *_FACTOR, *_UNIT))
+    kind, factor = table.require(*_TYPE), table.require(*_FACTOR)
+    known = {column_key(name): name for name in builtin_factors(FACTOR_SETS[0])}
+    names = [known.get(column_key(cell), "") for cell in table.text(kind)]
+    if (unknown := np.array(names) == "").any():
+        table.refuse(unknown, kind, f"is no vegetation type. Use {', '.join(known.values())}.")
+    if (again := np.array([name in names[:row] for row, name in enumerate(names)])).any():
+        table.refuse(again, kind, "comes a second time. Keep one row.")
+
+    values = table.numbers(factor)
+    for row, stated in enumerate(table.text(table.find(*_UNIT))):
+        unit = stated or table.unit(factor)
+        # Any ratio would convert, such as moles for a mole of CO. Only masses are meant.
+        if not (scale := "g" in unit and conversion_factor(unit, "ug kg-1")):
+            raise InputError(
+                f'{table.file}, line {table.cells.index[row]}: "{factor}" needs a unit of mercury '
+                'for a mass of dry matter. Head it "factor (ug/kg)", or add a column "unit".'
+            )
+        values[row] *= scale
+    if (bad := ~((values >= 0) & (values <= GREATEST_FACTOR))).any():
+        table.refuse(bad, factor, f"is no factor. Give 0 to {GREATEST_FACTOR:,.0f} ug/kg.")
+    return dict(zip(names, values.tolist(), strict=True))
