@@ -1,9 +1,11 @@
 """Matrices built on a tiny grid, against forward runs of the model."""
 
 import json
+import signal
 
 import numpy as np
 import pytest
+from small_runs import small_options, start_command
 from synthetic_grids import LAT, LON, dataset, save
 
 import calomel
@@ -121,3 +123,18 @@ def test_worker_processes_give_the_same_matrix(built, config, folder):
     assert again.answer({"CHN": 50}) == built.answer({"CHN": 50})
     with pytest.raises(calomel.InputError, match="--overwrite"):
         build(config, folder, "again.nc")
+
+
+def test_ctrl_c_ends_a_build_within_its_run(tmp_path):
+    """With such short steps the run would take many minutes more."""
+    options = small_options({"run.end": 2016, "run.timestep_minutes": 2, "run.sources": "geogenic"})
+    options += ["--countries", "none", "--out", tmp_path / "matrix.nc"]
+    with start_command("emulator", "build", *options) as process:
+        try:
+            next(line for line in process.stderr if "Running backward" in line)
+            process.send_signal(signal.SIGINT)
+            errors = process.communicate(timeout=120)[1]
+        finally:
+            process.kill()
+    assert (process.returncode, list(tmp_path.iterdir())) == (130, [])
+    assert "Traceback" not in errors

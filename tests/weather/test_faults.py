@@ -1,5 +1,6 @@
 """Faulty weather ends in a message, and never in a result."""
 
+import netCDF4
 import numpy as np
 import pytest
 from small_runs import small_run, start_command
@@ -110,3 +111,17 @@ def test_the_command_shows_what_it_found_and_exits_with_2(tmp_path):
     assert "eastward_wind" in out
     assert "northward wind" in errors
     assert "Traceback" not in errors
+
+
+def test_a_step_too_large_for_memory_is_refused_unread(tmp_path):
+    axes = {"time": [0], "level": range(1000, 0, -10), "lat": np.linspace(-90, 90, 1801)}
+    axes["lon"] = np.arange(3600) / 10
+    units = "hours since 2015-01-01", "hPa", "degrees_north", "degrees_east"
+    with netCDF4.Dataset(tmp_path / "fine.nc", "w") as file:
+        for (name, values), unit in zip(axes.items(), units, strict=True):
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f8", name)[:], file[name].units = values, unit
+        for name, unit in (("u", "m s-1"), ("v", "m s-1"), ("t", "K")):
+            file.createVariable(name, "f4", tuple(axes), zlib=True).units = unit
+    with pytest.raises(InputError, match=r"648,360,000 values at each time, or 2\.6 GB"):
+        small_run(tmp_path / "out", {"weather.source": tmp_path / "fine.nc"})

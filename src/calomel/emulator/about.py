@@ -2,9 +2,16 @@
 
 import math
 
+from calomel.emulator.matrix import FACTORS
 from calomel.emulator.responses import Responses
 
-_WEATHER_YEARS_OF_HERMES = 3
+_FACTORS = (
+    "weather years",
+    "chemical mechanisms",
+    "inventories",
+    "release heights",
+    "reactive shares",
+)
 
 
 def explanations(responses: Responses) -> dict[str, str]:
@@ -13,13 +20,13 @@ def explanations(responses: Responses) -> dict[str, str]:
     levels, grid = matrix.levels, provenance["config"]["grid"]
     members = [ensemble.today.shape[1] for ensemble in responses.ensembles]
     speciations = ["the inventory's own", *(f"{100 * s:g} %" for s in matrix.reactive_shares)]
+    factors = dict(zip(_FACTORS, [*(levels[key] for key in FACTORS), speciations], strict=True))
+    varied = [f"{len(names)} {what}" for what, names in factors.items() if len(names) > 1]
+    listed = " and ".join(", ".join(varied).rsplit(", ", 1))
     ensemble = (
-        f"The {members[0]} members cross {_listed('weather years', levels['weather'])}, "
-        f"{_listed('chemical mechanisms', levels['mechanism'])}, "
-        f"{_listed('inventories', levels['inventory'])}, "
-        f"{_listed('release heights', levels['height'])} and "
-        f"{_listed('reactive shares', speciations)}. The first of each gives the figures shown. "
-        "The 95 % ranges come from resampling the members, and hold no other error of the model."
+        f"The ensemble has {members[0]} members: every combination of "
+        f"{listed or 'one choice'}. The 95 % ranges come from resampling the members, "
+        "and hold no other error of the model."
     )
     if math.prod(matrix.on_countries.shape[:2]) < math.prod(matrix.on_regions.shape[:2]):
         ensemble += (
@@ -29,7 +36,7 @@ def explanations(responses: Responses) -> dict[str, str]:
     return {
         "What the figures are": (
             "Tonnes (Mg) of mercury that fall in a year, once the air has adjusted, from the "
-            f"anthropogenic emissions of {provenance['year']} ({levels['inventory'][0]}). They "
+            f"anthropogenic emissions of {provenance['year']}. They "
             "count every pathway, uptake by plants and by the sea included. Mercury that the "
             "ground gives straight back counts again when it lands, so deposition exceeds emission."
         ),
@@ -48,18 +55,20 @@ def explanations(responses: Responses) -> dict[str, str]:
             "Reactive mercury (Hg2 and HgP) lands near its source, and elemental mercury travels "
             "the globe. Cuts that overlap multiply: 50 % in a region and 50 % in one of its "
             "countries leave that country a quarter. A country's reactive share overrides its "
-            "region's."
+            "region's. Models differ widely on how much reactive mercury stays near its source, so "
+            "trust the direction of such a change more than its size."
         ),
         "Sectors": (
-            f"The inventory has {_listed('sectors', responses.levers.sectors)}."
+            f"The inventory has these sectors: {', '.join(responses.levers.sectors)}."
             if responses.levers.sectors
             else "This inventory is not divided by sector, so a cut applies to all sectors alike."
         ),
         "Uncertainty": ensemble,
         "Weather and resolution": (
-            _weather(levels["weather"], provenance.get("notes", [])).strip()
+            _weather(levels["weather"], provenance.get("notes", []))
             + f" The grid is {grid['resolution']}, with {grid['levels']} levels. For a country "
-            "smaller than one cell the figures are only indicative, and are marked so."
+            "smaller than one cell the figures are only indicative, and are marked so. France "
+            "includes its overseas departments."
         ),
         "The long term": (
             "A model of seven global reservoirs (Amos et al. 2013, 2014) adds the slow fall in "
@@ -67,16 +76,13 @@ def explanations(responses: Responses) -> dict[str, str]:
             "from keeping today's emissions, under which sea and soil would go on changing too. "
             "It has no range."
         ),
+        "Inputs": "The first of each gives the figures shown. "
+        + " ".join(f"{what.capitalize()}: {', '.join(names)}." for what, names in factors.items()),
     }
 
 
 def _weather(years: list[str], notes: list[str]) -> str:
-    text = " ".join(note for note in notes if "weather" in note)
-    if len(years) == 1:
-        return f"{text} There is one weather year only: the ranges miss the change between years."
-    few = len(years) < _WEATHER_YEARS_OF_HERMES
-    return text + f" There are {len(years)} weather years, where HERMES had three." * few
-
-
-def _listed(what: str, names: list[str]) -> str:
-    return f"{what} ({', '.join(names)})"
+    simulated = any("weather" in note and "simulated" in note for note in notes)
+    text = "Simulated weather was used: it has seasons, but no real dates." * simulated
+    lone = "There is one weather year only: the ranges miss the change between years."
+    return " ".join(filter(None, [text, lone * (len(years) == 1)]))

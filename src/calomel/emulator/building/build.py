@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from distributed import as_completed
 
 from calomel._arrays import Array
 from calomel._staging import replacing, require_new
@@ -83,7 +84,9 @@ def build_emulator(
             client.submit(task, run, pure=False, priority=-index)
             for index, run in enumerate(design.runs)
         ]
-        outcomes = client.gather(futures)
+        # `gather` would print a traceback of its own on Ctrl-C.
+        done = dict(as_completed(futures, loop=client.loop, with_results=True))
+    outcomes = [done[future] for future in futures]
     write_matrix(_assembled(design, mesh, cuts, outcomes, provenance), file)
     return Emulator(file)
 

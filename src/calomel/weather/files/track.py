@@ -1,5 +1,6 @@
 """One quantity through time, joined from its parts and read a step at a time."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -11,6 +12,8 @@ from calomel.errors import InputError
 from calomel.geography._coordinates import same_mesh
 from calomel.weather.files.part import Contents, Level, Part, spoken
 from calomel.weather.files.quantities import QUANTITIES
+
+MOST_VALUES = 500_000_000  # in one step; ERA5's 137 levels at 0.25 degrees have 142 million
 
 
 class Track:
@@ -36,6 +39,11 @@ class Track:
         every = {level for contents in self._contents for level in contents.levels}
         self.levels = sorted(every, key=lambda level: (-level.nominal, -level.number))
         self.pressure = np.array([level.nominal for level in self.levels])
+        if (values := math.prod(self.cells.mesh.shape) * len(self.levels)) > MOST_VALUES:
+            raise InputError(
+                f"{self} has {values:,} values at each time, or {values * 4e-9:.1f} GB for each "
+                f"copy in memory. The limit is {MOST_VALUES:,}: download it on a coarser grid."
+            )
         self._index()
         self._require_every_level()
         self._blocks: dict[tuple[int, int], Array] = {}
