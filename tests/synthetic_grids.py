@@ -3,6 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from calomel.geography.periods import Period
+
 RADIUS = 6.371e6
 GLOBE = 4 * np.pi * RADIUS**2
 YEAR = 365 * 86400
@@ -43,3 +45,11 @@ def dates(*texts):
 
 def by_step(*values):
     return np.array(values, float)[:, None, None]
+
+
+def mean_rates(source, start, end):
+    """An InventorySource's mean kg s-1 on (label, species, lat, lon)."""
+    rates = np.zeros((len(source.labels), 3, *source._mesh.shape))
+    for stream, rate in source.mean_streams(Period(start, end)).items():
+        rates[source.labels.index(stream.label), stream.species] += rate.reshape(rates.shape[2:])
+    return rates

@@ -4,6 +4,7 @@ Usage: python validation/fire_speciation.py FOLDER [--set KEY=VALUE]...
 
 It reads GFED4 (2003), GMA and Streets (2015) from ../shared/data, and tests time resolution on the
 Canadian detections of 2003. Members that FOLDER already holds are kept. The tables are Markdown.
+validation/fire_speciation.md holds the output, and explains the differences.
 """
 
 import argparse
@@ -150,6 +151,13 @@ def pathways(study):
     show("Pathways, in per cent", ["Member", *headings, "The same without Hg0"], rows)
 
 
+def alike(study):
+    """Does HgP make the two chemistries more alike?"""
+    for pair in (("no-hgp", "br-no-hgp"), ("base", "br"), ("hgp-30", "br-hgp-30")):
+        high = calomel.agreement_map([study.members[name] for name in pair]).all("run")
+        print(f"{' and '.join(pair)} are both high in {int(high.sum())} cells.")
+
+
 def alone(study, folder):
     """Members that ran as tags, each run again by itself."""
     print()
@@ -202,6 +210,7 @@ def main():
     )
     tables(study.summary)
     pathways(study)
+    alike(study)
     alone(study, arguments.folder / "alone")
     time_resolution(arguments.folder / "canada", changes)
 

@@ -4,10 +4,11 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 import xarray as xr
-from synthetic_grids import GLOBE, YEAR, box_area, by_step, dataset, dates, save
+from synthetic_grids import GLOBE, YEAR, box_area, by_step, dataset, dates, mean_rates, save
 
 from calomel._settings import PathText
 from calomel.emissions import source as source_module
+from calomel.emissions.parts import part_name
 from calomel.emissions.settings import SourceSettings
 from calomel.emissions.source import InventorySource
 from calomel.errors import InputError
@@ -20,15 +21,16 @@ GMA = "anthropogenic/GMA_emissions_Hg.0.25x0.25.2015.nc"
 
 def source(path, resolution="4x5", name="s", regions=None, **settings):
     mesh = Grid.from_resolution(resolution).mesh
-    return InventorySource(name, SourceSettings(path=path, **settings), mesh, Regions(regions), "t")
+    return InventorySource(name, SourceSettings(path=path, **settings), mesh, Regions(regions))
 
 
 def day(emitter, *date):
-    return emitter.mean_rates(datetime(*date), datetime(*date) + timedelta(days=1))
+    return mean_rates(emitter, datetime(*date), datetime(*date) + timedelta(days=1))
 
 
 def by_tag(emitter):
-    return dict(zip(emitter.tags, day(emitter, 2015, 1, 1).sum((1, 2, 3)), strict=True))
+    tags = [part_name(emitter.name, label) for label in emitter.labels]
+    return dict(zip(tags, day(emitter, 2015, 1, 1).sum((1, 2, 3)), strict=True))
 
 
 def plain_sum(field):
@@ -63,7 +65,7 @@ def test_real_totals_are_applied_on_every_grid(shared_data, gfed_megagrams, reso
     assert applied(industry) == pytest.approx(expected, rel=1e-9)
     assert applied(fires) == pytest.approx(np.array([0.85, 0, 0.15]) * gfed_megagrams, rel=1e-9)
     assert (sum(expected), gfed_megagrams) == pytest.approx((2223.7, 512.4), abs=0.05)
-    assert (industry.height, fires.height) == ("surface", "boundary-layer")
+    assert (industry.resolved.height, fires.resolved.height) == ("surface", "boundary-layer")
 
 
 def test_real_countries_do_not_depend_on_resolution(shared_data):
@@ -139,9 +141,9 @@ def test_check_finds_nan_in_the_periods_that_it_needs(tmp_path, monthly):
 def test_tags_are_those_that_ever_emit(tmp_path):
     fields = {"DM_SAVA": by_step(1, 0) * 1e-12, "DM_PEAT": by_step(0, 1) * 1e-12, "DM_AGRI": 0.0}
     file = save(dataset(fields, time=dates("2003-01-01", "2003-02-01")), tmp_path / "a.nc")
-    assert source(file, tag_by="vegetation").tags == ("s:savanna", "s:peat")
-    assert source(file, tag_by="species").tags == ("s:hg0", "s:hgp")
-    assert source(file).tags == ("t",)
+    assert source(file, tag_by="vegetation").labels == ("savanna", "peat")
+    assert source(file, tag_by="species").labels == ("hg0", "hgp")
+    assert source(file).labels == ("",)
     with pytest.raises(InputError, match="no division by sector"):
         source(file, tag_by="sector")
 
@@ -152,9 +154,9 @@ def test_border_cells_keep_neighbours_apart(uniform):
     masked = source(uniform, region="can", tag_by="country", scale=2)
     assert by_tag(masked) == pytest.approx({"s:CAN": 2 * canada})
     neither = source(uniform, scale_by_region={"CAN": 0, "USA": 0})
-    assert by_tag(neither)["t"] == pytest.approx(1 - canada - usa)
+    assert by_tag(neither)["s"] == pytest.approx(1 - canada - usa)
     nested = source(uniform, region=["CAN", "CA-AB"], scale_by_region={"CAN": 3, "all": 2})
-    assert by_tag(nested)["t"] == pytest.approx(6 * canada)
+    assert by_tag(nested)["s"] == pytest.approx(6 * canada)
 
 
 def test_replacement_within_a_region(uniform, tmp_path):
@@ -181,7 +183,7 @@ def test_own_regions_and_mask_files(uniform, tmp_path):
         regions[name].write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
     scaled = source(uniform, regions=regions, scale_by_region={"left": 0, "right": 3})
     change = (2 * box_area(0, 20, 25) - box_area(0, 20, 15)) / GLOBE
-    assert by_tag(scaled)["t"] - 1 == pytest.approx(change)
+    assert by_tag(scaled)["s"] - 1 == pytest.approx(change)
 
     mask = dataset({"north": 1.0}, "1")
     file = save(mask.where(mask.lat > 30, 0), tmp_path / "mask.nc")
@@ -191,7 +193,6 @@ def test_own_regions_and_mask_files(uniform, tmp_path):
 
 def test_only_two_sources_are_built_in():
     emitter = source("builtin", name="anthropogenic")
-    assert emitter.is_builtin
     assert applied(emitter).sum() == pytest.approx(2223.7, abs=0.1)
     with pytest.raises(InputError, match=r"sources\.mine\.path"):
         source("builtin", name="mine")

@@ -98,3 +98,11 @@ def test_a_table_among_others_is_not_passed_over(tmp_path):
     (tmp_path / "b.csv").write_text("55.1,-105.1,320\n")
     with pytest.raises(InputError, match=r"b\.csv lies among FIRMS files"):
         inventory_of(tmp_path)
+
+
+@pytest.mark.parametrize(("order", "month"), [("dmy", 7), ("mdy", 6)])
+def test_an_ambiguous_date_is_settled_by_the_key_that_its_refusal_names(tmp_path, order, month):
+    file = firms(tmp_path / "a.csv", (*HERE, "06/07/2003"))
+    with pytest.raises(InputError, match="date_order to dmy or mdy"):
+        inventory_of(file)
+    assert inventory_of(file, date_order=order).periods[0].start.month == month

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from fire_files import HG_PER_CO, firms, kg_of, months, spots
 from small_runs import SMALL, only_source, small_run
-from synthetic_grids import dataset, dates, save
+from synthetic_grids import dataset, dates, mean_rates, save
 
 import calomel
 from calomel import InputError
@@ -89,8 +89,10 @@ def test_detections_emit_on_their_day_by_vegetation(tmp_path):
     keys = {"emission_factors": "fraser2018-prior", "hgp_added": True}
     model = model_of(file, tag_by="vegetation", **keys)
     [source] = model.sources._inventories
-    days = [source.mean_rates(datetime(2015, 7, n), datetime(2015, 7, n + 1)) for n in (1, 2, 3)]
-    first, second, third = (dict(zip(source.tags, d.sum((1, 2, 3)), strict=True)) for d in days)
+    days = [mean_rates(source, datetime(2015, 7, n), datetime(2015, 7, n + 1)) for n in (1, 2, 3)]
+    first, second, third = (
+        dict(zip(model.sources.tags, d.sum((1, 2, 3)), strict=True)) for d in days
+    )
     assert (max(first, key=first.get), max(third, key=third.get)) == (
         "mine:boreal-forest",
         "mine:crops",
@@ -108,7 +110,7 @@ def test_a_replacement_inherits_and_the_resolved_keys_give_the_same(tmp_path):
     )
     for _ in range(2):
         sources = Model(config).sources
-        rates = sources._inventories[0].mean_rates(DAY, datetime(2015, 7, 2))
+        rates = mean_rates(sources._inventories[0], DAY, datetime(2015, 7, 2))
         assert rates.sum((0, 2, 3)) == pytest.approx([0.7 * 140e-9, 0, 0.3 * 140e-9])
         (tmp_path / "a.toml").write_text(
             to_toml(config.model_copy(update={"sources": sources.resolved}))

@@ -42,6 +42,41 @@ def test_emission_factors(fires, factors, forest, savanna):
     assert kg == pytest.approx([FOREST * forest * 1e-9, SAVANNA * savanna * 1e-9])
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"vegetation,factor (ug/kg)\nboreal-forest,100\nsavanna,10.5\npeat,3\n",
+        "My factors\r\nType;Value;Unit\r\nBoreal forest;0,1;mg/kg\r\nSAVANNA;10,5;ng/g".encode(
+            "utf-16"
+        ),
+        "# vegetation\tfactor [µg kg-1]\n\nboreal_forest\t1.0D+02\nsavanna\t10.5\n".encode(
+            "cp1252"
+        ),
+    ],
+)
+def test_emission_factors_from_a_table(fires, tmp_path, content):
+    (table := tmp_path / "factors.csv").write_bytes(content)
+    kg = hg0_and_hgp(fires, emission_factors=table).sum(axis=0)
+    assert kg == pytest.approx([FOREST * 100e-9, SAVANNA * 10.5e-9])
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("vegetation,factor\nsavanna,41", "line 2.*needs a unit"),
+        ("vegetation,factor (mol/mol)\nsavanna,41", "needs a unit"),
+        ("vegetation,factor (ug/kg)\nsavana,41", "is no vegetation type"),
+        ("vegetation,factor (ug/kg)\nsavanna,41\nSavanna,42", "line 3.*second time"),
+        ("vegetation,factor (ug/kg)\nsavanna,-9999", "is no factor"),
+        ("vegetation,factor (ug/kg)\nsavanna,41", 'lacks "boreal-forest"'),
+    ],
+)
+def test_a_faulty_table_of_factors(fires, tmp_path, text, complaint):
+    (table := tmp_path / "factors.csv").write_text(text)
+    with pytest.raises(InputError, match=complaint):
+        calomel.fire_inventory(fires, emission_factors=table)
+
+
 def test_kumars_boreal_factor_holds_whatever_grows_there(tmp_path):
     file = uniform(tmp_path / "a.nc", "kg/year", DM_SAVA=spots({CANADA: 1e9}))
     assert kg_of(calomel.fire_inventory(file, emission_factors="kumar2018")) == pytest.approx(315)
