@@ -45,7 +45,7 @@ def test_emission_factors(fires, factors, forest, savanna):
 @pytest.mark.parametrize(
     "content",
     [
-        b"vegetation,factor (ug/kg)\nboreal-forest,100\nsavanna,10.5\npeat,3\n",
+        b"VEGETATION,FACTOR (UG/KG)\nboreal-forest,100\nsavanna,10.5\npeat,3\n",
         "My factors\r\nType;Value;Unit\r\nBoreal forest;0,1;mg/kg\r\nSAVANNA;10,5;ng/g".encode(
             "utf-16"
         ),

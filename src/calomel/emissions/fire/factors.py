@@ -35,13 +35,14 @@ def _read(path: str) -> dict[str, float]:
     values = table.numbers(factor)
     for row, stated in enumerate(table.text(table.find(*_UNIT))):
         unit = stated or table.unit(factor)
+        unit = unit.lower() if unit.isupper() else unit
         # Any ratio would convert, such as moles for a mole of CO. Only masses are meant.
         if not (scale := "g" in unit and conversion_factor(unit, "ug kg-1")):
             raise InputError(
                 f'{table.file}, line {table.cells.index[row]}: "{factor}" needs a unit of mercury '
                 'for a mass of dry matter. Head it "factor (ug/kg)", or add a column "unit".'
             )
-        values[row] *= scale
+        values[row] *= float(f"{scale:.12g}")  # UDUNITS leaves 1 a rounding short
     if (bad := ~((values >= 0) & (values <= GREATEST_FACTOR))).any():
         table.refuse(bad, factor, f"is no factor. Give 0 to {GREATEST_FACTOR:,.0f} ug/kg.")
     return dict(zip(names, values.tolist(), strict=True))

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import sys
 from collections.abc import Mapping, Sequence
 from functools import partial
 from os import PathLike
@@ -80,13 +81,17 @@ def build_emulator(
         progress=progress and alone,
     )
     with dask_client(scheduler, min(workers, len(design.runs))) as client:
-        futures = [
-            client.submit(task, run, pure=False, priority=-index)
+        futures = {
+            client.submit(task, run, pure=False, priority=-index): run.name
             for index, run in enumerate(design.runs)
-        ]
+        }
         # `gather` would print a traceback of its own on Ctrl-C.
-        done = dict(as_completed(futures, loop=client.loop, with_results=True))
-    outcomes = [done[future] for future in futures]
+        done: dict[str, Outcome] = {}
+        for future in as_completed(futures, loop=client.loop):
+            done[futures[future]] = future.result()
+            if progress and not alone:
+                print(f"[{len(done)}/{len(futures)}] {futures[future]}: finished", file=sys.stderr)
+    outcomes = [done[run.name] for run in design.runs]
     write_matrix(_assembled(design, mesh, cuts, outcomes, provenance), file)
     return Emulator(file)
 
