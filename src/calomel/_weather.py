@@ -119,7 +119,7 @@ def generate_weather(
     note = "The weather was simulated by the GCM jcm. It has seasons, but its dates are not real."
     with progress_bar(progress) as show:
         show("Spinning up the GCM", 0)
-        # The GCM is deterministic: after equal spin-ups, different years would repeat one another.
+        # The GCM is deterministic: after equal spin-ups, different years could repeat one another.
         chunks = gcm.run_gcm(period.start, days + 1, gcm.SPINUP_DAYS + start_year % 28)
         weather = islice(gcm.as_weather(chunks, ground.land_fraction.values, period.start), days)
         orography = gcm.from_date_line(ground.orography.values)

@@ -135,6 +135,12 @@ def test_the_command(small_result, earlier, tmp_path):
         calomel.compare([earlier, earlier], variable="hg0")
 
 
+def test_runs_that_get_no_map_are_named(small_result):
+    summary = calomel.compare({f"run-{n}": small_result for n in range(1, 10)}).summary
+    assert (len(summary["members"]), len(summary["ratios"])) == (9, 7)
+    assert "Maps and ratios cover the first 8 runs, and not run-9." in summary["notes"]
+
+
 def test_members_with_all_sources_are_scored_at_stations(tmp_path):
     days = [f"Peak,10,20,2015-01-{d:02},2015-01-{d + 1:02},hgp,{d},pg m-3" for d in range(1, 13)]
     (tmp_path / "o.csv").write_text(

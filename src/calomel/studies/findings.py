@@ -26,9 +26,11 @@ _MOST_LINES = 8  # of a figure that the study does not describe itself
 class Comparison:
     """Runs set beside a reference. Made by `compare`; `summary` is the command's JSON."""
 
-    def __init__(self, runs: dict[str, Result], settings: StudySettings) -> None:
+    def __init__(
+        self, runs: dict[str, Result], settings: StudySettings, notes: Iterable[str] = ()
+    ) -> None:
         self.runs, self.settings = runs, settings
-        self._notes: list[str] = []
+        self._notes = list(notes)
         self.reference = settings.reference if settings.reference in runs else next(iter(runs))
         if settings.reference not in (None, self.reference):
             self._notes.append(
@@ -195,7 +197,10 @@ def compare(runs: Runs, *, variable: str = "deposition", scale: float = 1.0) -> 
         differences=_differences(names, as_variable(variable)),
         ratios={f"{first} over {n}": Ratio(of=(first,), to=(n,), scale=scale) for n in others},
     )
-    comparison = Comparison(results, settings)
+    notes = []
+    if beyond := ", ".join(list(results)[_MOST_LINES:]):
+        notes.append(f"Maps and ratios cover the first {_MOST_LINES} runs, and not {beyond}.")
+    comparison = Comparison(results, settings, notes)
     comparison.findings  # noqa: B018 (a mistake must show now)
     return comparison
 

@@ -38,7 +38,8 @@ class FireSettings(Section):
     hgp_added: bool | None = None
     fuel_moisture: PathSetting | None = None
     time_resolution: Literal["monthly", "daily", "3-hourly"] | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    # Not dumped unless set, so that checkpoints and studies made without this key still match.
+    date_order: Literal["dmy", "mdy"] | None = Field(None, exclude_if=lambda order: order is None)
     fire_model: PathSetting | None = None
     extrapolate: bool | None = None
     plant_cover: PathSetting | None = None
