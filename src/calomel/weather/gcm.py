@@ -1,5 +1,6 @@
 """Simulated weather from the GCM jcm (SPEEDY physics, T31), which also made the built-in year."""
 
+import warnings
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from importlib.resources import files
@@ -43,11 +44,15 @@ def run_gcm(start: datetime, days: int, spinup_days: int = SPINUP_DAYS) -> Itera
     from jcm.terrain import TerrainData
 
     coords = get_speedy_coords()
-    forcing = ForcingData.from_file(_boundary("forcing.nc"), coords)
+    with warnings.catch_warnings():
+        # jcm's own use of xarray, which our users can do nothing about.
+        warnings.filterwarnings("ignore", category=FutureWarning, module=r"jcm\.")
+        forcing = ForcingData.from_file(_boundary("forcing.nc"), coords)
+        ground = TerrainData.from_file(_boundary("terrain.nc"), coords)
     sea_ice = xr.load_dataset(_boundary("forcing.nc"))["icec"]
     model = Model(
         coords=coords,
-        terrain=TerrainData.from_file(_boundary("terrain.nc"), coords),
+        terrain=ground,
         start_time=(start - timedelta(days=spinup_days)).date().isoformat(),
     )
     model.run(forcing=forcing, save_interval=spinup_days, total_time=spinup_days)
