@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
@@ -7,6 +8,7 @@ from calomel.report.figures import new_figure
 from calomel.report.maps import Map
 from calomel.report.page import format_number
 from calomel.report.scales import colour_scale
+from calomel.studies.figures import scatter_figure
 
 
 @pytest.mark.parametrize("bounds", [None, (160, -60, 260, 10)])
@@ -42,3 +44,15 @@ def test_any_field_gets_a_scale(kind, values):
 def test_numbers_keep_three_figures():
     shown = [format_number(value) for value in (4321.4, 99.96, 1.5, 0.01234, 2e-7, 12)]
     assert shown == ["4,321", "100", "1.50", "0.0123", "2.0e\N{MINUS SIGN}07", "12"]
+
+
+@pytest.mark.parametrize(("lowest", "scale"), [(0.001, "log"), (0, "linear"), (0.05, "linear")])
+def test_a_scatter_of_stations_is_labelled_with_plain_numbers(lowest, scale):
+    means = pd.DataFrame({"observed": [lowest, 0.1], "modelled": [0.06, 0.2]})
+    [axes] = scatter_figure({"run": means}, "ng").axes
+    assert axes.get_xscale() == axes.get_yscale() == scale
+    for axis in (axes.xaxis, axes.yaxis):
+        labels = [
+            label.get_text().replace("\N{MINUS SIGN}", "-") for label in axis.get_ticklabels()
+        ]
+        assert [float(label) for label in labels] == pytest.approx(axis.get_ticklocs())

@@ -11,11 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 from PIL import Image
+
+from calomel._arrays import Array
 
 INK, MUTED = "#22303c", "#6b7885"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a7a7a", "#b8ad1e")
+_WIDE_RANGE = 30  # values that span more than this factor go on logarithmic axes
 
 _STYLE: dict[str, Any] = {
     "text.parse_math": False,  # a dollar sign in a user's name stays one
@@ -52,6 +56,18 @@ def label_dates(axes: Axes) -> None:
     locator = AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+
+
+def use_logarithms(axes: Axes, values: Array, along: str) -> bool:
+    """Make the axes `along` ("x", "y" or both) logarithmic if `values` need it, and say so."""
+    wide = bool(values.max() > _WIDE_RANGE * values.min() > 0)
+    for name in along if wide else "":
+        axes.set(**{f"{name}scale": "log"})
+        axis = axes.xaxis if name == "x" else axes.yaxis
+        axis.set_major_locator(LogLocator(numticks=6))
+        axis.set_major_formatter("{x:g}")  # the default is mathtext, which the style turns off
+        axis.set_minor_formatter(NullFormatter())
+    return wide
 
 
 @styled()

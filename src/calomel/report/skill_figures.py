@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter
 
 from calomel._arrays import Array
 from calomel.geography.grid import Mesh
 from calomel.observations.quantities import QUANTITIES
 from calomel.observations.scores import site_means, statistics
-from calomel.report.figures import COLOURS, INK, MUTED, new_figure, styled
+from calomel.report.figures import COLOURS, INK, MUTED, new_figure, styled, use_logarithms
 from calomel.report.maps import Bounds, bounds_of, degree_labels, map_figure
 from calomel.report.scales import Kind, colour_scale
 
@@ -22,7 +22,6 @@ SERIES = {
     "modelled": ("Modelled", COLOURS[1]),
     "other": ("Other run", COLOURS[0]),
 }
-_WIDE_RANGE = 30  # values that span more than this factor go on logarithmic axes
 _WIDEST_TAYLOR = 3.0  # in observed standard deviations
 
 
@@ -63,7 +62,7 @@ def scatter(pairs: pd.DataFrame, unit: str) -> Figure:
     values = pairs[list(series_in(pairs))].to_numpy()
     for column, (label, colour) in list(series_in(pairs).items())[1:]:
         _dots(axes, pairs.observed, pairs[column], label, colour)
-    wide = _use_logarithms(axes, values, "xy")
+    wide = use_logarithms(axes, values, "xy")
     views = np.array([axes.get_xlim(), axes.get_ylim()])
     limits = views.min(), views.max()
     axes.plot(limits, limits, color=MUTED, linewidth=0.8, label="1:1")
@@ -85,7 +84,7 @@ def latitude_gradient(mesh: Mesh, field: Array, points: pd.DataFrame, unit: str)
     axes.plot(mesh.lat, field.mean(axis=1), color=SERIES["modelled"][1], lw=1, label="Zonal mean")
     for column, (label, colour) in series_in(points).items():
         _dots(axes, points.lat, points[column], label, colour)
-    if _use_logarithms(axes, points[["observed", "modelled"]].to_numpy(), "y"):
+    if use_logarithms(axes, points[["observed", "modelled"]].to_numpy(), "y"):
         axes.set_ylim(bottom=points[["observed", "modelled"]].to_numpy().min() / 3)
     axes.set(xlim=mesh.lat_edges[[0, -1]], ylabel=unit)
     axes.locator_params(axis="x", nbins=6, steps=[1, 2, 3, 5, 10])
@@ -161,17 +160,6 @@ def _dots(
 ) -> None:
     size = 5 if len(x) < 150 else 3
     axes.plot(x, y, "o", color=colour, markersize=size, alpha=0.7, mew=0, label=label)
-
-
-def _use_logarithms(axes: Axes, values: Array, along: str) -> bool:
-    wide = bool(values.max() > _WIDE_RANGE * values.min() > 0)
-    for name in along if wide else "":
-        axes.set(**{f"{name}scale": "log"})
-        axis = axes.xaxis if name == "x" else axes.yaxis
-        axis.set_major_locator(LogLocator(numticks=6))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(NullFormatter())
-    return wide
 
 
 def _around(points: pd.DataFrame) -> Bounds | None:

@@ -12,7 +12,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from calomel.geography.grid import Mesh
-from calomel.report.figures import COLOURS, INK, MUTED, label_dates, new_figure, styled
+from calomel.report.figures import (
+    COLOURS,
+    INK,
+    MUTED,
+    label_dates,
+    new_figure,
+    styled,
+    use_logarithms,
+)
 from calomel.report.maps import Map, bounds_of, degree_labels, map_figure
 from calomel.report.scales import Scale
 
@@ -65,7 +73,7 @@ def difference_figure(mesh: Mesh, maps: xr.Dataset, unit: str, factor: float) ->
 
 
 @styled()
-def scatter_figure(sites: dict[str, pd.DataFrame], unit: str, logarithmic: bool) -> Figure:
+def scatter_figure(sites: dict[str, pd.DataFrame], unit: str) -> Figure:
     """Each run's `modelled` against the `observed` means at stations."""
     figure = new_figure(6, 4)
     axes = figure.add_subplot()
@@ -73,8 +81,7 @@ def scatter_figure(sites: dict[str, pd.DataFrame], unit: str, logarithmic: bool)
         axes.plot(
             means.observed, means.modelled, marker, color=colour, mfc="none", ms=4, label=name
         )
-    if logarithmic:
-        axes.set(xscale="log", yscale="log")
+    use_logarithms(axes, pd.concat(sites)[["observed", "modelled"]].to_numpy(), "xy")
     views = np.array([axes.get_xlim(), axes.get_ylim()])
     limits = views.min(), views.max()
     axes.plot(limits, limits, color=MUTED, linewidth=0.8)

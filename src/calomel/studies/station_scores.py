@@ -72,10 +72,7 @@ def station_blocks(scored: Scored, settings: StudySettings) -> list[Block]:
         rows = {n: [each.scores[s][key] for s in _SCORES] for n, each in having.items()}
         scores = pd.DataFrame.from_dict(rows, "index", columns=list(_HEADINGS)).rename_axis("Run")
         sites = {n: site_means(e.pairs[e.pairs.quantity == key]) for n, e in having.items()}
-        positive = all(
-            (means[["observed", "modelled"]] > 0).all().all() for means in sites.values()
-        )
-        figure = scatter_figure(sites, unit, key == "hgp" and positive)
+        figure = scatter_figure(sites, unit)
         caption = "The line fits modelled to observed values. Bias is modelled less observed."
         blocks.append(table(scores.astype({"Pairs": int}), f"{quantity.label}, {unit}", caption))
         pictures.append(picture(figure, f"{quantity.label}: each station's mean"))
