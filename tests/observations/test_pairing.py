@@ -121,3 +121,12 @@ def test_a_run_samples_stations_every_step_as_its_fields_have_them(tmp_path):
     assert sampled == pytest.approx(float(hg0.sel(station="Peak").mean()), rel=1e-5)
     assert sampled == pytest.approx(gridded, rel=2e-3)
     assert sampled < 0.5 * field.mean()  # three days' emissions are still near the ground
+
+
+def test_a_run_without_natural_sources_is_said_to_lack_them(tmp_path):
+    def said(name, changes):
+        notes = calomel.evaluate(small_run(tmp_path / name, changes)).notes
+        return [note.split(": ")[1] for note in notes if "natural sources" in note]
+
+    assert said("part", {"run.sources": ["fire", "land"]}) == ["geogenic, ocean."]
+    assert said("whole", {}) == []

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from calomel.emissions.natural_settings import NATURAL_SOURCES
 from calomel.errors import InputError
 from calomel.observations.pairing import pair
 from calomel.observations.quantities import QUANTITIES
@@ -93,6 +94,9 @@ def evaluate(
         notes.append(f"The scores of {mixed} pool different kinds of mean or sample.")
     if result.summary.get("burden_start_Mg") == 0:
         notes.append("The run began with no mercury in the air, so its values are too low.")
+    emitted = result.summary.get("emitted_Mg", NATURAL_SOURCES)
+    if absent := ", ".join(name for name in NATURAL_SOURCES if name not in emitted):
+        notes.append(f"The observations include natural sources that the run lacks: {absent}.")
     if other:
         second = pair(other, observed, any_year)
         keys = ["file", "site", "quantity", "start", "end", "month"]
