@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from calomel.geography.grid import Mesh
@@ -8,7 +9,7 @@ from calomel.report.figures import new_figure
 from calomel.report.maps import Map
 from calomel.report.page import format_number
 from calomel.report.scales import colour_scale
-from calomel.studies.figures import scatter_figure
+from calomel.studies.figures import profile_figure, scatter_figure
 
 
 @pytest.mark.parametrize("bounds", [None, (160, -60, 260, 10)])
@@ -56,3 +57,12 @@ def test_a_scatter_of_stations_is_labelled_with_plain_numbers(lowest, scale):
             label.get_text().replace("\N{MINUS SIGN}", "-") for label in axis.get_ticklabels()
         ]
         assert [float(label) for label in labels] == pytest.approx(axis.get_ticklocs())
+
+
+@pytest.mark.parametrize("name", ["base", "scheme-o3-oh_hgp_fraction-0."])
+def test_a_legend_stays_within_its_figure(name):
+    profile = xr.DataArray([0.2, 1, 0.5], {"lat": [-45, 0, 45]})
+    figure = profile_figure({f"{name}{number}": profile for number in range(6)})
+    FigureCanvasAgg(figure).draw()
+    [legend] = figure.legends
+    assert 0 <= legend.get_window_extent().x0 < legend.get_window_extent().x1 <= figure.bbox.x1

@@ -7,7 +7,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from calomel.observations.scores import by_site, middles
-from calomel.report.figures import COLOURS, INK, MUTED, label_dates, new_figure, styled
+from calomel.report.figures import (
+    COLOURS,
+    INK,
+    MUTED,
+    label_dates,
+    legend_below,
+    new_figure,
+    styled,
+)
 from calomel.report.time_figures import MOST_PANELS
 
 _FITS = {"prior": ("Prior", COLOURS[0]), "posterior": ("Posterior", COLOURS[1])}
@@ -29,7 +37,7 @@ def parameters_figure(parameters: pd.DataFrame) -> Figure:
     axes.axvline(0, color=MUTED, linewidth=0.6)
     axes.set_yticks(row, _short(parameters.index))
     axes.set(xlabel="Factor on the prior", ylim=(len(row) - 0.5, -0.5))
-    figure.legend(loc="outside lower center", ncols=3)
+    legend_below(figure)
     return figure
 
 
@@ -97,7 +105,8 @@ def stations_figure(fit: pd.DataFrame, unit: str) -> Figure | None:
         else:
             label_dates(axes)
     figure.supylabel(unit, fontsize=10.5)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    handles, labels = axes.get_legend_handles_labels()
+    legend_below(figure, handles=handles, labels=labels)
     return figure
 
 

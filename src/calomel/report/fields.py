@@ -10,7 +10,7 @@ from calomel._arrays import Array
 from calomel.constants import SPECIES
 from calomel.model.netcdf import read_grid
 from calomel.observations.quantities import SECONDS_PER_YEAR
-from calomel.report.figures import label_dates, new_figure, styled
+from calomel.report.figures import label_dates, legend_below, new_figure, styled
 from calomel.report.maps import degree_labels, map_figure
 from calomel.report.page import Picture, picture
 from calomel.report.scales import Kind, colour_scale
@@ -139,5 +139,5 @@ def _by_band(fields: xr.Dataset, view: _View) -> Figure:
             axes.plot(fields["time"], zonal @ weights / weights.sum(), label=label)
     axes.set_ylabel(view.unit)
     label_dates(axes)
-    figure.legend(loc="outside lower center", ncols=5, columnspacing=1, handlelength=1.2)
+    legend_below(figure, 5, columnspacing=1, handlelength=1.2)
     return figure

@@ -58,6 +58,15 @@ def label_dates(axes: Axes) -> None:
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
 
 
+def legend_below(figure: Figure, columns: int = 3, **options: Any) -> None:
+    """A legend under the axes, in fewer `columns` if long names need it. `options` are its own."""
+    for count in range(columns, 0, -1):
+        legend = figure.legend(loc="outside lower center", ncols=count, **options)
+        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+            return
+        legend.remove()
+
+
 def use_logarithms(axes: Axes, values: Array, along: str) -> bool:
     """Make the axes `along` ("x", "y" or both) logarithmic if `values` need it, and say so."""
     wide = bool(values.max() > _WIDE_RANGE * values.min() > 0)

@@ -16,7 +16,7 @@ from calomel.geography.regions import region_label
 from calomel.model.adjoint.footprint_file import KINDS
 from calomel.model.netcdf import read_grid
 from calomel.observations.quantities import QUANTITIES
-from calomel.report.figures import label_dates, new_figure, styled
+from calomel.report.figures import label_dates, legend_below, new_figure, styled
 from calomel.report.maps import map_figure
 from calomel.report.page import Block, Columns, Headlines, Section, picture, table, write_page
 from calomel.report.run_report import inputs_blocks, subtitle_of
@@ -135,5 +135,5 @@ def _months(shares: xr.DataArray) -> Figure:
         below = below + values
     label_dates(axes)
     axes.set_ylabel("% of the total")
-    figure.legend(loc="outside lower center", ncols=3)
+    legend_below(figure)
     return figure

@@ -12,7 +12,15 @@ from calomel._arrays import Array
 from calomel.geography.grid import Mesh
 from calomel.observations.quantities import QUANTITIES
 from calomel.observations.scores import site_means, statistics
-from calomel.report.figures import COLOURS, INK, MUTED, new_figure, styled, use_logarithms
+from calomel.report.figures import (
+    COLOURS,
+    INK,
+    MUTED,
+    legend_below,
+    new_figure,
+    styled,
+    use_logarithms,
+)
 from calomel.report.maps import Bounds, bounds_of, degree_labels, map_figure
 from calomel.report.scales import Kind, colour_scale
 
@@ -89,7 +97,7 @@ def latitude_gradient(mesh: Mesh, field: Array, points: pd.DataFrame, unit: str)
     axes.set(xlim=mesh.lat_edges[[0, -1]], ylabel=unit)
     axes.locator_params(axis="x", nbins=6, steps=[1, 2, 3, 5, 10])
     axes.xaxis.set_major_formatter(degree_labels())
-    figure.legend(loc="outside lower center", ncols=4, columnspacing=1, handletextpad=0.3)
+    legend_below(figure, 4, columnspacing=1, handletextpad=0.3)
     return figure
 
 
@@ -104,7 +112,7 @@ def vertical_profile(points: pd.DataFrame, unit: str) -> Figure:
         _dots(axes, points[column], height, label, colour)
         axes.plot(layers[column].median(), layers.elevation_m.median() / 1000, color=colour)
     axes.set(xlabel=unit, ylabel="km above sea level")
-    figure.legend(loc="outside lower center", ncols=3)
+    legend_below(figure)
     return figure
 
 
@@ -131,7 +139,7 @@ def taylor_diagram(pairs: pd.DataFrame) -> Figure | None:
         own = column == "modelled"
         fill = colour if own else "none"
         axes.plot(x, y, marker, color=colour, mfc=fill, label=label if own else "", clip_on=False)
-    figure.legend(loc="outside lower center", ncols=3, columnspacing=0.8, handletextpad=0.1)
+    legend_below(figure, columnspacing=0.8, handletextpad=0.1)
     return figure
 
 

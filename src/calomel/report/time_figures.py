@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calomel.observations.scores import daily_cycles, daily_series, seasonal_cycles
-from calomel.report.figures import label_dates, new_figure, styled
+from calomel.report.figures import label_dates, legend_below, new_figure, styled
 from calomel.report.skill_figures import series_in
 
 MOST_PANELS = 24
@@ -57,5 +57,6 @@ def _panels(
         axes.tick_params(labelsize=9)
         label(axes)
     figure.supylabel(unit, fontsize=10.5)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    handles, labels = axes.get_legend_handles_labels()
+    legend_below(figure, handles=handles, labels=labels)
     return figure

@@ -17,6 +17,7 @@ from calomel.report.figures import (
     INK,
     MUTED,
     label_dates,
+    legend_below,
     new_figure,
     styled,
     use_logarithms,
@@ -38,7 +39,7 @@ def profile_figure(profiles: dict[str, xr.DataArray]) -> Figure:
         axes.plot(profile["lat"], profile, dashes, label=name)
     axes.set(ylim=(0, 1.03), ylabel="Deposition / its greatest", xticks=range(-90, 91, 30))
     axes.xaxis.set_major_formatter(degree_labels())
-    figure.legend(loc="outside lower center", ncols=3)
+    legend_below(figure)
     return figure
 
 
@@ -62,7 +63,7 @@ def agreement_figure(mesh: Mesh, high: xr.DataArray) -> Figure:
     chart = Map(figure.add_subplot(), bounds_of(mesh))
     chart.field(mesh, np.where(classes, classes, np.nan), Scale(norm, ListedColormap(colours)))
     keys = [Patch(color=c, label=text) for c, text in zip(colours, [*labels, "All"], strict=True)]
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, fontsize=8, columnspacing=1)
+    legend_below(figure, handles=keys, fontsize=8, columnspacing=1)
     return figure
 
 
