@@ -53,7 +53,9 @@ def test_the_errors_and_the_stations_left_out_against_a_dense_calculation(solved
         covariance = np.linalg.inv(weights @ k[rows] + 4 * np.eye(2))
         return 1 + covariance @ weights @ (excess - k.sum(axis=1))[rows], covariance
 
-    level = WAVE.ravel() + k @ fitted(observed.ravel(), station >= 0)[0]
+    level = (WAVE + ocean + land).ravel()
+    for _ in range(2):
+        level = WAVE.ravel() + k @ fitted(level, station >= 0)[0]
     factors, covariance = fitted(level, station >= 0)
     assert_allclose(found.parameters.posterior, factors, 1e-7)
     assert_allclose(found.covariance, covariance, 1e-6)
@@ -106,6 +108,17 @@ def test_the_intervals_cover_68_percent_of_truths(solved, keys):
     found = solved(parts, range(3), 2 * WAVE, experiment=experiment, **keys)
     assert found.simulated
     assert found.parameters.coverage_percent.between(63, 73).all()
+
+
+def test_noise_that_brings_some_values_near_zero_does_not_steer_the_fit(solved):
+    ocean = np.random.default_rng(1).uniform(0.5, 1.5, (20, 365))
+    keys = {"mismatch_error": 0, "instrument_error": 0.4}
+    experiment = {"truth": {"ocean": 1.5}, "draws": 0}
+    found = solved({"ocean": ocean}, range(20), 0 * ocean, experiment=experiment, **keys)
+    error = 1.5 * 0.4 / np.sqrt(ocean.size)  # of the mean of so many equally good ratios
+    assert found.parameters.posterior["ocean"] == pytest.approx(1.5, abs=3 * error)
+    assert found.parameters.posterior_error["ocean"] == pytest.approx(error, 0.03)
+    assert found.chi_square / ocean.size == pytest.approx(1, 0.06)
 
 
 def test_errors_that_are_stated_too_small_show(solved):

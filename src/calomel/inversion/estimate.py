@@ -11,6 +11,7 @@ from calomel.inversion.problem import Problem
 from calomel.inversion.solver import Solution, solve
 
 _MOST_FOLDS = 50
+_REWEIGHTINGS = 2  # with 40 % noise, one leaves the errors 3 % too small
 _NO_INFORMATION = 1e-6  # degrees of freedom
 # Columns are alike if a blend of them is smaller than single precision's error in a long run.
 _ALIKE = 1e-5
@@ -49,8 +50,11 @@ def estimate(
 
 
 def weighted(problem: Problem, prior_error: Array) -> Problem:
-    """The problem with the errors that go with a first fit."""
-    return problem.reweighted(solve(*problem.whitened(), 1, 1, prior_error).posterior)
+    """The problem with the errors that go with a fit. That fit's own start from the prior's."""
+    problem = problem.reweighted(np.ones(len(prior_error)))
+    for _ in range(_REWEIGHTINGS):
+        problem = problem.reweighted(solve(*problem.whitened(), 1, 1, prior_error).posterior)
+    return problem
 
 
 def left_out(
