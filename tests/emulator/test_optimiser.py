@@ -3,6 +3,7 @@
 from itertools import product
 
 import numpy as np
+import openpyxl
 import pytest
 
 from calomel import InputError
@@ -86,3 +87,20 @@ def test_bad_rows(emulator, tmp_path, row, message):
     (path := tmp_path / "m.csv").write_text(f"{HEADER}\n{row}\n")
     with pytest.raises(InputError, match=message):
         emulator.optimise(path, {"arctic": 1})
+
+
+def test_a_workbook_with_some_cells_formatted_as_per_cents(emulator, tmp_path):
+    book = openpyxl.Workbook()
+    for row in (HEADER.split(","), ["a", "all", "", 0.45, 100], ["b", "all", "", 50, 300]):
+        book.active.append(row)
+    book.active["D2"].number_format = "0%"
+    book.save(tmp_path / "m.xlsx")
+    plan = emulator.optimise(tmp_path / "m.xlsx", {"arctic": 40})
+    assert (plan.cost, plan.reduce) == (100, {"all": pytest.approx(45)})
+
+
+def test_a_group_is_one_in_any_letter_case(emulator, tmp_path):
+    rows = "a,all,20,1,Coal", "b,all,20,1,coal", "c,all,50,100,"
+    header = "measure,region,reduction,cost,Exclusive group"
+    (path := tmp_path / "m.csv").write_text("\n".join([header, *rows]))
+    assert emulator.optimise(path, {"arctic": 30}).cost == 100

@@ -104,6 +104,31 @@ def test_a_workbook_whose_table_is_on_its_second_sheet_under_a_title(tmp_path):
     assert_is_the_table(read_table(tmp_path / "book.xlsx", KNOWN))
 
 
+def test_a_workbook_gives_per_cents_and_merged_names_as_they_are_shown(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["site", "value", "x"], ["A", 0.07, 5], [None, 7], ["B", 1, 6]):
+        book.active.append(row)
+    for cell, form in {"B2": "0%", "B3": '0"%"', "B4": "0.0%"}.items():
+        book.active[cell].number_format = form
+    book.active.merge_cells("A2:A3")
+    book.active.merge_cells("C2:C3")
+    book.save(tmp_path / "book.xlsx")
+    cells = read_table(tmp_path / "book.xlsx", KNOWN).cells.to_numpy().tolist()
+    assert cells == [["A", "7.0%", "5"], ["A", "7", ""], ["B", "100.0%", "6"]]
+
+
+def test_a_point_before_three_digits_is_not_guessed_beside_hundreds(tmp_path):
+    with pytest.raises(InputError, match=r'"12\.500" could be a decimal or a thousand'):
+        table_of(tmp_path, "site;value\nA;12.500\nB;950\n").numbers("value")
+    for text, expected in {
+        "site;value\nA;12.5000\nB;950\n": [12.5, 950],
+        "site,value\nA,12.500\nB,950\n": [12.5, 950],
+        "site;value\nA;1.412\nB;2\n": [1.412, 2],
+        "site;value;x\nA;12.500;0,5\nB;950;1\n": [12500, 950],
+    }.items():
+        assert table_of(tmp_path, text).numbers("value").tolist() == expected
+
+
 def test_an_ambiguous_date_names_the_option_that_settles_it(tmp_path):
     table = table_of(tmp_path, "site,date\nA,01/02/2015\n")
     with pytest.raises(InputError, match=r'line 2, column "date".*--date-order'):

@@ -12,28 +12,30 @@ from calomel.tables.reader import read_table
 MOST_MEASURES = 500
 _NAME, _SOURCE = ("measure", "name"), ("region", "country", "source")
 _REDUCTION = ("reduction_percent", "reduction")
+_GROUP = ("group", "exclusive_group")
 
 
 def read_measures(path: str | PathLike[str], levers: Levers, encoding: str | None) -> pd.DataFrame:
     """One row a measure: measure, source, reduction_percent, cost (in the user's unit), group."""
-    table = read_table(path, [*_NAME, *_SOURCE, "sector", *_REDUCTION, "cost", "group"], encoding)
+    table = read_table(path, [*_NAME, *_SOURCE, "sector", *_REDUCTION, "cost", *_GROUP], encoding)
     if not 0 < len(table) <= MOST_MEASURES:
         raise InputError(f"{table.file} has {len(table)} measures. Give 1 to {MOST_MEASURES}.")
     name, place, reduction, cost = (
         table.require(*names) for names in (_NAME, _SOURCE, _REDUCTION, ("cost",))
     )
+    has_signs = table.cells[reduction].str.endswith("%").any()
     table.cells[reduction] = table.cells[reduction].str.removesuffix("%").str.strip()
     percents, costs = table.numbers(reduction), table.numbers(cost)
     if (bad := ~((percents >= 0) & (percents <= 100))).any():
         table.refuse(bad, reduction, "is no percentage. Give a number from 0 to 100.")
-    if 0 < percents.max() <= 1:  # a spreadsheet stores 30 % as 0.3
+    if 0 < percents.max() <= 1 and not has_signs:
         table.refuse(percents > 0, reduction, "looks like a fraction, as the whole column does. "
-            "Write 30 for 30 %, in a cell that is not formatted as a percentage.")  # fmt: skip
+            "Write 30 or 30 % for 30 %.")  # fmt: skip
     if (bad := ~(costs >= 0)).any():
         table.refuse(bad, cost, "is no cost. Give a number, 0 or more.")
 
-    def optional(column: str) -> list[str]:
-        heading = table.find(column)
+    def optional(*columns: str) -> list[str]:
+        heading = table.find(*columns)
         return list(np.where(table.is_missing(heading), "", table.text(heading)))
 
     sources = []
@@ -46,4 +48,4 @@ def read_measures(path: str | PathLike[str], levers: Levers, encoding: str | Non
         except InputError as error:
             raise InputError(f"{table.file}, line {line}: {error}") from None
     columns = {"measure": table.text(name), "source": sources, "reduction_percent": percents}
-    return pd.DataFrame(columns | {"cost": costs, "group": optional("group")})
+    return pd.DataFrame(columns | {"cost": costs, "group": optional(*_GROUP)})

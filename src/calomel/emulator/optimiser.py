@@ -118,8 +118,9 @@ class _Programme:
                 rows.append(({removed: 1, int(measure): -cuts[measure]}, 0))
                 gains[:, removed] = worth[class_of.ravel() == index].sum(axis=0)
             first += len(applying)
-        for group in sorted(set(measures.group) - {""}):
-            rows.append((dict.fromkeys(np.flatnonzero(measures.group == group).tolist(), 1.0), 1))
+        groups = measures.group.str.casefold()
+        for group in sorted(set(groups) - {""}):
+            rows.append((dict.fromkeys(np.flatnonzero(groups == group).tolist(), 1.0), 1))
         rows += [(dict(enumerate(-gain)) | {count: 1}, 0) for gain in gains]
         left = sparse.lil_array((len(rows), size))
         for row, (coefficients, _) in enumerate(rows):

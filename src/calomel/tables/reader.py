@@ -9,12 +9,16 @@ from datetime import datetime, time
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from calomel.errors import InputError
 from calomel.tables.files import MAX_BYTES, decode, read_bytes
 from calomel.tables.table import Table, column_key
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _HEADER_WITHIN = 300  # lines
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -33,6 +37,7 @@ def read_table(
     file = Path(path)
     content = read_bytes(file)
     keys = {column_key(name) for name in known}
+    delimiter = ""
     if content.startswith(b"PK\x03\x04"):
         sheets = _sheets(content, file)
         rows: Iterable[_Row] = max(sheets, key=lambda sheet: _header(sheet, keys)[0])
@@ -49,7 +54,7 @@ def read_table(
             f"{file} has no header row in its first {_HEADER_WITHIN} lines. Add one that names the "
             f"columns, such as {', '.join(islice(known, 6))}."
         )
-    return Table(file, _cells(file, header, (row for row in rows if row[0] > line)))
+    return Table(file, _cells(file, header, (row for row in rows if row[0] > line)), delimiter)
 
 
 def _header(rows: Iterable[_Row], keys: set[str]) -> tuple[int, int, list[str]]:
@@ -122,13 +127,25 @@ def _sheets(content: bytes, file: Path) -> list[list[_Row]]:
         raise InputError(f"{file} is no xlsx workbook. Unpack it, or save it as CSV.") from None
     if book is None:
         raise InputError(f"{file} unpacks to over {MAX_BYTES / 1e6:.0f} MB. Split it.")
-    return [
-        [(line, [_text(value) for value in row]) for line, row in enumerate(sheet.values, start=1)]
-        for sheet in book.worksheets
-    ]
+    return [_sheet_rows(sheet) for sheet in book.worksheets]
 
 
-def _text(value: object) -> str:
+def _sheet_rows(sheet: "Worksheet") -> list[_Row]:
+    rows = [[_text(cell.value, cell.number_format) for cell in row] for row in sheet.iter_rows()]
+    for merged in sheet.merged_cells.ranges:
+        # A name that is merged down a column holds for each row. An amount would count twice.
+        name = sheet.cell(merged.min_row, merged.min_col).value
+        if merged.min_col == merged.max_col and isinstance(name, str):
+            for row in rows[merged.min_row : merged.max_row]:
+                row[merged.min_col - 1] = name
+    return list(enumerate(rows, start=1))
+
+
+def _text(value: object, number_format: str) -> str:
+    # A per cent sign that is quoted or escaped is only shown, and does not scale the number.
+    is_percent = "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_].', "", number_format)
+    if is_percent and isinstance(value, int | float):
+        return f"{_text(round(100.0 * value, 12), '')}%"
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()
     if isinstance(value, float):

@@ -39,6 +39,7 @@ class Table:
 
     file: Path
     cells: pd.DataFrame
+    delimiter: str = ""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -97,6 +98,12 @@ class Table:
             if len(marks) == 1:
                 cells = cells.mask(grouped, cells.str.replace(group, ""))
             cells = cells.str.replace(",", ".")
+        elif not marks and self.delimiter in (";", "\t"):
+            # 12.500 beside 950 is likelier a thousand than a decimal, where commas are decimal.
+            unclear = cells.str.fullmatch(_GROUPED % "[.]")
+            if unclear.any() and cells.str.fullmatch(r"[1-9]\d\d?").any():
+                self.refuse(unclear.to_numpy()[codes], heading, "could be a decimal or a thousand. "
+                    "Leave the point out of a thousand, or add a 0 to a decimal.")  # fmt: skip
         cells = cells.str.replace(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", regex=True)
         values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float)[codes]
         if (bad := ~np.isfinite(values) & ~missing).any():
