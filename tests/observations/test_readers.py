@@ -177,3 +177,14 @@ def test_ebas_rain_turns_concentration_into_deposition(tmp_path):
 def test_stations_that_share_a_name_keep_their_own_places(tmp_path):
     stations = load_stations(str(write(tmp_path, "site,lat,lon", "A,1,2", "A,1,2", "A,50,2")))
     assert stations.lat.to_dict() == {"A": 1, "A (2)": 50}
+
+
+def test_amounts_dated_by_their_month(tmp_path):
+    header = "site,lat,lon,date,wet deposition (ng/m2)"
+    rows = "A,1,2,2015-01-01,4", "A,1,2,2015-02-01,4", "B,1,3,2015-01-01,4", "B,1,3,2015-01-03,4"
+    [note] = read(tmp_path, header, *rows).attrs["notes"]
+    assert "at A is read as that of single days" in note
+    with pytest.raises(
+        InputError, match=r'is a whole month\. Put it in columns "year" and "month"'
+    ):
+        read(tmp_path, header, "A,1,2,2015-01,4")

@@ -64,7 +64,23 @@ def read_tidy(table: Table, reading: Reading) -> pd.DataFrame:
     for heading, quantities in columns.items():
         values = _values(table, heading, quantities, seconds, reading)
         parts.append(base.assign(quantity=quantities, value=values))
-    return pd.concat(parts)
+    observed = pd.concat(parts)
+    if sites := _with_lone_days(observed):
+        reading.notes.append(
+            f"{table.file.name}: the rain or deposition at {', '.join(sites[:5])} is read as that "
+            "of single days, a week or more apart. For longer samples, give start and end, or "
+            "year and month."
+        )
+    return observed
+
+
+def _with_lone_days(observed: pd.DataFrame) -> list[str]:
+    """The sites whose fluxes are of days so far apart that they are likely weeks or months."""
+    day, fluxes = pd.Timedelta(days=1), [name for name in QUANTITIES if QUANTITIES[name].is_flux]
+    days = observed[observed.quantity.isin(fluxes) & (observed.end - observed.start == day)]
+    days = days.drop_duplicates(["site", "start"]).sort_values("start", ignore_index=True)
+    gaps = days.groupby("site").start.diff().groupby(days.site).min()
+    return [str(site) for site in gaps.index[gaps >= 7 * day]]
 
 
 def _pressure_height(table: Table, heading: str) -> Array:

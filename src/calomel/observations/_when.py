@@ -52,8 +52,10 @@ def _samples(table: Table, reading: Reading) -> tuple[Array, Array]:
         clock = table.find("time", "time_utc", "utc")
     elif heading == table.find("start_time") and (day := table.find("start_date")):
         heading, clock = day, heading
-    start = table.times(heading, reading.date_order, clock)
     text = pd.Series(table.text(heading) + " " + table.text(clock), dtype=str).str.strip()
+    if (months := text.str.fullmatch(r"\d{4}[-/]\d\d?").to_numpy()).any():
+        table.refuse(months, heading, 'is a whole month. Put it in columns "year" and "month".')
+    start = table.times(heading, reading.date_order, clock)
     whole_days = bool((start == start.astype("datetime64[D]"))[~np.isnat(start)].all())
     if opening and closing:
         end = _ends(table, closing, reading, start, whole_days)
