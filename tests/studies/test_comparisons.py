@@ -158,3 +158,13 @@ def test_members_with_all_sources_are_scored_at_stations(tmp_path):
     assert found == pytest.approx([line.slope, line.intercept, line.rvalue], rel=1e-4)
     page = (study.folder / "report.html").read_text("utf-8")
     assert all(text in page for text in ("HgP at stations", "names Nowhere", "&lt;b&gt;Mine"))
+
+
+def test_a_page_replaces_only_a_page(small_result, earlier, tmp_path):
+    comparison, file = calomel.compare([small_result.folder, earlier]), tmp_path / "study.toml"
+    file.write_text("[run]")
+    with pytest.raises(calomel.InputError, match="is no HTML page"):
+        comparison.write(file)
+    assert file.read_text() == "[run]"
+    (page := tmp_path / "page.html").write_text("<html>an earlier one</html>")
+    assert "deposit exactly alike" in comparison.write(page).read_text("utf-8")

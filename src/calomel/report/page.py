@@ -8,6 +8,7 @@ import math
 import os
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from numbers import Integral, Real
@@ -18,6 +19,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from calomel._staging import replacing
+from calomel.errors import InputError
 from calomel.report.figures import to_png
 
 _NO_VALUE = "\N{EN DASH}"
@@ -152,6 +154,14 @@ def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     return environment.get_template("page.html").render(
         title=title, subtitle=subtitle, sections=sections, version=version("calomel")
     )
+
+
+def require_page_or_nothing(file: Path) -> None:
+    """Refuse a file that holds anything but an HTML page."""
+    with suppress(OSError), file.open("rb") as stream:  # writing reports any other fault
+        start = stream.read(1000).lower()
+        if start and b"<html" not in start:
+            raise InputError(f"{file} exists, and is no HTML page. Choose another name.")
 
 
 def write_page(

@@ -134,9 +134,11 @@ class Comparison:
         return score_runs(self.runs, self.settings)
 
     def write(self, path: str | os.PathLike[str]) -> Path:
-        """Write the tables and figures as one self-contained HTML page."""
+        """Write the tables and figures as one HTML page. It replaces no other kind of file."""
+        from calomel.report.page import require_page_or_nothing
         from calomel.studies.report import write_study_report
 
+        require_page_or_nothing(Path(path))
         return write_study_report(Path(path), self.settings.title, self, self.findings)
 
     def _finished(self, names: Iterable[str]) -> dict[str, Result]:
