@@ -111,3 +111,13 @@ def test_the_shipped_page_fits_a_phone(visit, tmp_path):
     page = visit(shipped.export(tmp_path / "page.html", {"IND": 40}).as_uri(), width=360)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert_download_equals(page, shipped.query({"IND": 40}))
+
+
+def test_a_small_island_is_shown_in_grams(visit, tmp_path):
+    shipped = calomel.Emulator()
+    page = visit(f"{shipped.export(tmp_path / 'page.html').as_uri()}#place=TUV&reduce.all=100")
+    grams, unit = page.inner_text("#place-cards dd").split(maxsplit=1)
+    expected = 1e6 * shipped.query().reference_Mg.TUV
+    assert (float(grams), unit) == (pytest.approx(expected, rel=0.01), "g a year")
+    assert f"by \N{MINUS SIGN}{grams} g a year" in page.inner_text("#path-text")
+    assert "100.0\u202f% of all deposition" in page.inner_text("#headlines")

@@ -51,6 +51,13 @@ function amount(value) {
   return (value < 0 ? MINUS : "") + format.format(size);
 }
 
+// The unit in which masses up to about `tonnes` are easy to read.
+function massUnit(tonnes) {
+  const [name, factor] = tonnes >= 1 || tonnes < 1e-12 ? ["t", 1] : tonnes >= 1e-3 ? ["kg", 1e3] : ["g", 1e6];
+  const number = (value) => amount(value * factor);
+  return { factor, number, yearly: `${name} a year`, text: (value) => `${number(value)} ${name}` };
+}
+
 function signed(value) {
   const digits = Math.abs(value).toFixed(1);
   return (digits === "0.0" ? "" : value < 0 ? MINUS : "+") + digits;

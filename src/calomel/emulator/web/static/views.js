@@ -16,7 +16,7 @@ function drawHeadlines(model, scenario, rows, chosen) {
   }
   const world = rows.get("all");
   const rest = everySource(world) - world.reference_Mg;
-  const part = `${share(rest, everySource(world))} of all deposition`;
+  const part = `${share(rest, rest + world.value_Mg)} of all deposition`;
   cards.push(card("Fire and nature add", amount(rest), TONNES, part));
   show(byId("headlines"), ...cards);
   const told = [rows.get("all-land"), rows.get("all-oceans"), chosen];
@@ -69,9 +69,10 @@ function drawLeaders(id, entries, whole, restLabel) {
   const rest = whole.map((all, i) => Math.max(all - sum(leaders.map((e) => e[i + 1])), 0));
   const shown = [...leaders, [restLabel, ...rest]];
   const most = Math.max(...shown.flatMap((entry) => entry.slice(1)));
+  const unit = massUnit(whole[0]);
   const lines = shown.map(([label, today, then]) => {
     const bars = [["today", today], ["scenario", then]];
-    return barRow(label, `${amount(today)} t \u00b7 ${share(today, whole[0])}`, most, bars);
+    return barRow(label, `${unit.text(today)} \u00b7 ${share(today, whole[0])}`, most, bars);
   });
   show(byId(id), ...(whole[0] > 0 ? lines : [html("li", { class: "none" }, "None in this inventory.")]));
 }
@@ -81,14 +82,16 @@ function drawPlace(model, scenario, receptor, row) {
     [model.today, scenario].map((s) => Math.max(model.deposited(target, s, pieces), 0));
   const own = model.levers.get(receptor.name)?.pieces ?? [];
   const all = everySource(row);
+  const emitted = sum(own.map((i) => model.data.emitted[i]));
+  const [unit, emissionUnit] = [massUnit(row.reference_Mg), massUnit(emitted)];
   const range = `${signed(row.change_lower_percent)} to ${perCent(signed(row.change_upper_percent))}`;
   for (const element of document.querySelectorAll(".place-name")) element.textContent = row.label;
   byId("place-small").hidden = !row.smaller_than_cell;
   show(byId("place-cards"),
-    card("Anthropogenic deposition", amount(row.reference_Mg), TONNES,
-      `today, range ${amount(row.lower_Mg)} to ${amount(row.upper_Mg)}`),
+    card("Anthropogenic deposition", unit.number(row.reference_Mg), unit.yearly,
+      `today, range ${unit.number(row.lower_Mg)} to ${unit.number(row.upper_Mg)}`),
     card("From its own emissions", share(both(receptor, own)[0], row.reference_Mg), "",
-      `it emits ${amount(sum(own.map((i) => model.data.emitted[i])))} ${TONNES}`),
+      `it emits ${emissionUnit.number(emitted)} ${emissionUnit.yearly}`),
     card("Change in the scenario", perCent(signed(row.change_percent)), "", `range ${range}`),
   );
   show(byId("place-tests"),
@@ -106,7 +109,7 @@ function drawPlace(model, scenario, receptor, row) {
   );
   show(byId("place-key"),
     ...origins.map(([kind, label, value]) =>
-      html("span", {}, html("i", { class: kind }), `${label} ${amount(value)} t (${share(value, all)})`)),
+      html("span", {}, html("i", { class: kind }), `${label} ${unit.text(value)} (${share(value, all)})`)),
   );
 
   const countries = model.data.levers.filter((lever) => lever.kind === "country");
@@ -119,16 +122,19 @@ function drawPlace(model, scenario, receptor, row) {
 }
 
 function drawLongTerm(model, scenario, receptor, row) {
-  const { direct, path } = model.longTerm(receptor, scenario);
+  const tonnes = model.longTerm(receptor, scenario);
+  const unit = massUnit(Math.max(...[tonnes.direct, ...tonnes.path].map(Math.abs)));
+  const [direct, path] = [tonnes.direct * unit.factor, tonnes.path.map((v) => v * unit.factor)];
   const [width, height, left, right, top, bottom] = [chartWidth, 220, 52, 16, 12, 40];
   const [low, high] = [Math.min(0, direct, ...path), Math.max(0, direct, ...path)];
-  const isFlat = high - low < 1e-12;
+  const isFlat = high - low < 1e-12 * unit.factor;
   byId("path").style.display = isFlat ? "none" : "";
   byId("path-key").hidden = isFlat;
-  const ofAll = (value) => perCent(signed((100 * value) / (everySource(row) || 1)));
+  byId("path-unit").textContent = unit.yearly;
+  const ofAll = (value) => perCent(signed((100 * value) / unit.factor / (everySource(row) || 1)));
   byId("path-text").textContent = isFlat
     ? "Set a scenario to see how its effect grows, as sea and soil give back less."
-    : `Deposition changes by ${amount(direct)} ${TONNES} once the air has adjusted, and by ` +
+    : `Deposition changes by ${amount(direct)} ${unit.yearly} once the air has adjusted, and by ` +
       `${amount(path.at(-1))} after 100 years. Against today's deposition from all sources, that ` +
       `is ${ofAll(direct)} and ${ofAll(path.at(-1))}.`;
   if (isFlat) return;
