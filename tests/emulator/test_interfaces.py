@@ -1,6 +1,7 @@
 """The command line and the API give Python's numbers, and refuse what it refuses."""
 
 import json
+import os
 import re
 import signal
 
@@ -8,6 +9,7 @@ import httpx
 import pandas as pd
 import pytest
 from made_matrix import FORMULA, REACTIVE, REDUCE
+from scipy.optimize import milp
 from small_runs import start_command
 from typer.testing import CliRunner
 
@@ -51,6 +53,25 @@ def test_all_give_the_same_numbers(emulator, command, server):
     table = pd.DataFrame.from_dict(printed["receptors"] | printed["totals"], orient="index")
     expected = emulator.query(REDUCE, REACTIVE)
     pd.testing.assert_frame_equal(table.reindex(expected.index), expected, check_dtype=False)
+
+
+def test_several_receptors(command):
+    words = "query", "--receptor=MLT", "--receptor=canada"
+    assert re.findall(r"Largest sources for (\w+)", command(*words)) == ["MLT", "CAN"]
+    printed = json.loads(command(*words, "--json"))
+    assert [each["receptor"] for each in printed["exchanges"]] == ["MLT", "CAN"]
+
+
+def test_what_the_solver_prints_is_dropped(command, tmp_path, monkeypatch, capfd):
+    def chatty(*arguments, **options):
+        os.write(1, b"from compiled code")
+        return milp(*arguments, **options)
+
+    monkeypatch.setattr("calomel.emulator.optimiser.milp", chatty)
+    (table := tmp_path / "m.csv").write_text("measure,region,reduction,cost\na,all,50,12\n")
+    assert json.loads(command("optimise", table, "--target=arctic=20", "--json"))["cost"] == 12
+    os.write(1, b"afterwards")
+    assert capfd.readouterr().out == "afterwards"
 
 
 def test_the_text_for_a_terminal(emulator, command, tmp_path):

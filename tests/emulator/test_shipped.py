@@ -10,6 +10,7 @@ import calomel
 from calomel.emulator.matrix import SHIPPED, read_matrix
 from calomel.geography.grid import Mesh
 from calomel.geography.regions import WORLD_REGIONS, Regions
+from calomel.geography.spellings import OTHER_NAMES
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -52,3 +53,15 @@ def test_the_example_of_measures(shipped):
     plan = shipped.optimise(EXAMPLES / "invented-measures.csv", {"arctic": 10, "JPN": 15})
     assert (shipped.query(plan.reduce).change_percent[["arctic", "JPN"]] <= [-10, -15]).all()
     assert "INVENTED" in (EXAMPLES / "invented-measures.csv").read_text()
+
+
+def test_countries_by_the_names_that_delegations_use(shipped):
+    names = {"Korea, Republic of": "KOR", "Cote d\u2019Ivoire": "CIV", "Netherlands": "NLD"}
+    names |= {"the Russian Federation": "RUS", "U.S.": "USA", "Timor-Leste": "TLS"}
+    labels = shipped.query().query("kind == 'country' and label != 'Australia'").label
+    for name, code in (names | OTHER_NAMES | {f"{v}.": k for k, v in labels.items()}).items():
+        assert shipped.receptor_name(name) == code
+    with pytest.raises(calomel.InputError, match=r"Did you mean .*COG \(Republic of the Congo\)"):
+        shipped.receptor_name("Republic of Kongo")
+    with pytest.warns(UserWarning, match="Australia and Oceania. For the country, write AUS"):
+        assert shipped.receptor_name("Australia") == "australia"

@@ -1,5 +1,9 @@
 """`calomel emulator`: what lands where, from whom, and what would help."""
 
+import ctypes
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -44,8 +48,7 @@ def query(
     reduce: _Reduce = None,
     reactive: _Reactive = None,
     receptor: Annotated[
-        str | None,
-        typer.Option(metavar="REGION", help="Add who deposits there, and where its emissions go."),
+        _Texts, repeated("--receptor", "REGION", "Add who deposits there, and where its own goes.")
     ] = None,
     long_term: Annotated[
         bool, typer.Option("--long-term", help="Add the path over the next 100 years.")
@@ -58,11 +61,14 @@ def query(
 
     scenario, opened = _scenario(reduce, reactive), _open(matrix)
     document = opened.answer(*scenario)
-    if receptor:
-        document["exchange"] = documents.exchange(opened, receptor, *scenario)
+    exchanges = [documents.exchange(opened, name, *scenario) for name in receptor or () if name]
+    if exchanges:
+        document["exchange"] = exchanges[-1]
+    if len(exchanges) > 1:
+        document["exchanges"] = exchanges
     if long_term:
         document["long_term"] = documents.long_term(opened, *scenario)
-    print(as_json_text(document) if as_json else text.answer(document, *scenario))
+    print(as_json_text(document) if as_json else text.answer(document, exchanges, *scenario))
 
 
 @emulator.command()
@@ -81,7 +87,8 @@ def optimise(
     from calomel.emulator import text
 
     targets = _pairs(target, "--target", "arctic=10")
-    plan = _open(matrix).optimise(measures, targets, encoding=encoding)
+    with _without_native_output():
+        plan = _open(matrix).optimise(measures, targets, encoding=encoding)
     print(as_json_text(plan.to_dict()) if as_json else text.plan(plan))
 
 
@@ -175,6 +182,21 @@ def _open(matrix: Path | None) -> "Emulator":
     import calomel
 
     return calomel.Emulator(matrix)
+
+
+@contextmanager
+def _without_native_output() -> Iterator[None]:
+    """Drop what compiled code prints. HiGHS has a line for its developers that no option stops."""
+    kept = os.dup(1)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def _scenario(reduce: _Texts, reactive: _Texts) -> tuple[dict[str, float], dict[str, float]]:

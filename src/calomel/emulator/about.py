@@ -26,7 +26,8 @@ def explanations(responses: Responses) -> dict[str, str]:
     ensemble = (
         f"The ensemble has {members[0]} members: every combination of "
         f"{listed or 'one choice'}. The 95 % ranges come from resampling the members, "
-        "and hold no other error of the model."
+        "and hold no other error of the model. The figure shown is one member's, and may lie at "
+        "an end of its range: that does not make it a least or a greatest change."
     )
     if math.prod(matrix.on_countries.shape[:2]) < math.prod(matrix.on_regions.shape[:2]):
         ensemble += (

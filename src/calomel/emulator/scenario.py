@@ -1,6 +1,7 @@
 """From the names and numbers that a user gives, to what each piece of the matrix emits."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from calomel.emissions.inventory import ALL
 from calomel.emulator.matrix import Matrix
 from calomel.errors import InputError, suggestion
 from calomel.geography.regions import region_label
+from calomel.geography.spellings import OTHER_NAMES, loose_spelling
 
 Changes = Mapping[str, float] | None
 _LONGEST_ECHO = 60
@@ -31,22 +33,40 @@ class Names:
         self._role, self._exact = role, list(names)
         self._known = {region_label(name).casefold(): name for name in self._exact}
         self._known |= {name.casefold(): name for name in self._exact}
+        countries = {region_label(name): name for name in self._exact if _is_code(name)}
+        countries |= {other: code for other, code in OTHER_NAMES.items() if code in self._exact}
+        self._countries = {loose_spelling(name): code for name, code in countries.items()}
 
     def find(self, name: str) -> str | None:
         """The proper spelling, if there is one."""
-        return name if name in self._exact else self._known.get(name.strip().casefold())
+        if name in self._exact:
+            return name
+        country = self._countries.get(loose_spelling(name))
+        found = self._known.get(name.strip().casefold(), country)
+        if country and found != country:
+            both = f'"{name}" is read as the region {region_label(str(found))}'
+            warnings.warn(f"{both}. For the country, write {country}.", stacklevel=1)
+        return found
 
     def resolve(self, name: str) -> str:
         """The proper spelling. An unknown name raises InputError."""
         if found := self.find(name):
             return found
         name = name[:_LONGEST_ECHO]
-        others = [each for each in self._exact if not (len(each) == 3 and each.isupper())]
+        others = [each for each in self._exact if not _is_code(each)]
         country = "a country's code such as CAN, or " * ("CAN" in self._exact)
+        shown = {
+            key: f"{each} ({region_label(each)})" if _is_code(each) else each
+            for key, each in self._known.items()
+        }
         raise InputError(
-            f'The matrix has no {self._role} "{name}".{suggestion(name, self._known)} '
+            f'The matrix has no {self._role} "{name}".{suggestion(name, shown)} '
             f"Use {country}one of {', '.join(others)}."
         )
+
+
+def _is_code(name: str) -> bool:
+    return len(name) == 3 and name.isupper()
 
 
 class Levers:

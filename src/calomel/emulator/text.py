@@ -1,11 +1,12 @@
 """The emulator's answers for a terminal."""
 
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from calomel.emulator.responses import COUNTRY, TOTAL
-from calomel.emulator.scenario import Changes
+from calomel.emulator.scenario import Changes, Names
 
 if TYPE_CHECKING:
     from calomel.emulator.optimiser import Plan
@@ -25,15 +26,17 @@ _HEADINGS = {
 }
 
 
-def answer(document: dict[str, Any], reduce: Changes, reactive: Changes) -> str:
+def answer(
+    document: dict[str, Any], exchanges: list[dict[str, Any]], reduce: Changes, reactive: Changes
+) -> str:
     """The regions, the totals, and the countries that the question names."""
-    exchange = document.get("exchange", {})
-    named = [*(reduce or {}), *(reactive or {}), exchange.get("receptor", "")]
-    asked = {name.partition(":")[0].casefold() for name in named}
+    named = [*(reduce or {}), *(reactive or {}), *(each["receptor"] for each in exchanges)]
+    receptors = Names(document["receptors"], "receptor")
+    asked = {receptors.find(name.partition(":")[0]) for name in named}
     rows = {
         name: row
         for name, row in (document["receptors"] | document["totals"]).items()
-        if row["kind"] != COUNTRY or asked & {name.casefold(), row["label"].casefold()}
+        if row["kind"] != COUNTRY or name in asked
     }
     table = pd.DataFrame.from_dict(rows, orient="index")
     parts = [
@@ -44,7 +47,7 @@ def answer(document: dict[str, Any], reduce: Changes, reactive: Changes) -> str:
     if small := ", ".join(table.index[table.smaller_than_cell]):
         parts.append(f"Smaller than a grid cell, and so only indicative: {small}.")
     titles = {"origins": "Largest sources for", "destinations": "Largest receptors from"}
-    for key, title in titles.items() if exchange else ():
+    for exchange, (key, title) in product(exchanges, titles.items()):
         frame = pd.DataFrame.from_dict(exchange[key], orient="index").rename(columns=_HEADINGS)
         is_country = frame.kind == COUNTRY
         leaders = frame[frame.kind != TOTAL].groupby(is_country).head(_LEADERS)

@@ -147,4 +147,5 @@ def builtin_regions() -> dict[str, tuple[str, str]]:
 def _labels() -> dict[str, str]:
     labels = {name: name.replace("-", " ").title() for name in WORLD_REGIONS}
     labels |= {"sub-saharan-africa": "Sub-Saharan Africa", "all": "World"}
+    labels["australia"] = "Australia and Oceania"  # not to be taken for the country
     return labels | dict(_atlas.atlas()["labels"].tolist())
