@@ -50,7 +50,7 @@ def estimate(
 
 
 def weighted(problem: Problem, prior_error: Array) -> Problem:
-    """The problem with the errors that go with a fit. That fit's own start from the prior's."""
+    """The problem with errors in proportion to the model: first the prior, then each new fit."""
     problem = problem.reweighted(np.ones(len(prior_error)))
     for _ in range(_REWEIGHTINGS):
         problem = problem.reweighted(solve(*problem.whitened(), 1, 1, prior_error).posterior)
