@@ -2,8 +2,8 @@
 
 Usage: python validation/fire_futures.py [DATA_FOLDER]
 
-It rewrites the tables of docs/validation/fire-futures.md, which explains them. Without a folder it
-leaves those that need GFED5 as they are.
+It prints its tables, and rewrites the two that docs/validation/fire-futures.md shows. Without a
+folder it skips those that need GFED5.
 """
 
 import calendar
@@ -27,6 +27,7 @@ from calomel.geography.regions import GFED_REGIONS
 from calomel.workflows.fire.source import fire_settings, open_fires
 
 PAGE = Path(__file__).parents[1] / "docs" / "validation" / "fire-futures.md"
+ON_THE_PAGE = ("skill", "mercury")
 GFED5 = "fire/GFED5_Beta_monthly_2002_subset.nc"
 PLACES = [*CONTINENTS, "World"]
 # His Tables 1b and 4: the 2000s in Mha or Mg, and then per cent by 2050.
@@ -192,9 +193,10 @@ def main(data):
     for name, table in (*(skill(data) if data else ()), *beside_kumar(), *scenarios()):
         rows = [["", *table], ["---"] * (table.shape[1] + 1), *table.itertuples()]
         text = "".join(f"| {' | '.join(row)} |\n" for row in rows)
-        page, found = re.subn(rf"(<!-- {name} -->\n\n)(\|.*\n)*", rf"\g<1>{text}", page)
-        assert found == 1, name
-        print(text)
+        print(f"{name.capitalize()}\n\n{text}")
+        if name in ON_THE_PAGE:
+            page, found = re.subn(rf"(<!-- {name} -->\n\n)(\|.*\n)*", rf"\g<1>{text}", page)
+            assert found == 1, name
     PAGE.write_text(page, "utf-8")
 
 

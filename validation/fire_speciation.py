@@ -4,7 +4,7 @@ Usage: python validation/fire_speciation.py FOLDER [--set KEY=VALUE]...
 
 It reads GFED4 (2003), GMA and Streets (2015) from ../shared/data, and tests time resolution on the
 Canadian detections of 2003. Members that FOLDER already holds are kept. The tables are Markdown.
-docs/validation/fire-speciation.md holds the output, and explains the differences.
+docs/validation/fire-speciation.md holds the findings, and explains the differences.
 """
 
 import argparse
@@ -39,7 +39,7 @@ BASINS = {
     "southern-ocean": "Southern",
 }
 
-# The paper's figures. Table 3: the pattern correlation, the probability, and if in the ensemble.
+# De Simone et al.'s Table 3: the pattern correlation, the probability, and if in the ensemble.
 TABLE_3 = {
     "monthly": (1, 0.99, False),
     "ham-profile": (1, 1, False),
@@ -206,7 +206,7 @@ def main():
     print(
         f"{len(study.members)} members, {len(study.summary['kept'])} of them kept from before: "
         f"{time.perf_counter() - began:.0f} s of real time, and {sum(os.times()[:4]):.0f} s of CPU "
-        "time with the workers'. The paper's figures are in brackets."
+        "time with the workers'. De Simone et al.'s figures are in brackets."
     )
     tables(study.summary)
     pathways(study)

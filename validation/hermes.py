@@ -6,7 +6,7 @@ validation/hermes.md holds the output, and explains the differences.
 
 import calomel
 
-# Lower bound, reference and upper bound, in Mg a year. The paper's "South East Asia" is taken to be
+# Lower bound, reference and upper bound, in Mg a year. HERMES's "South East Asia" is taken to be
 # East Asia, and its "Indonesia" to be Southeast Asia.
 TABLE_3 = {
     "north-america": (66.87, 78.41, 87.96),
@@ -36,7 +36,7 @@ EAST_ASIA_HALVED = {
     **{"central-america": -16, "middle-east": -16, "central-asia": -16, "south-asia": -9},
     **{"all-land": -18, "all-oceans": -16},
 }
-# The scenario, the changes in per cent that the paper's text gives, and what it finds significant.
+# The scenario, the changes in per cent that De Simone et al. give, and what is significant there.
 USE_CASES = {
     "1. World -20 %": (
         {"reduce": {"all": 20}},

@@ -20,11 +20,11 @@ ROOT = Path(__file__).parents[1]
 EXAMPLE = ROOT / "examples" / "canada-fires.toml"
 UNDERHILL = ROOT.parent / "shared" / "data" / "observations" / "amnet" / "VT99.txt"
 # Mg in May to September, as means of 2010 to 2015: sections 6 and 7.2.
-PAPER = pd.DataFrame(
+FRASER = pd.DataFrame(
     {"emitted": [12.2, 14.3, 2.0], "deposited": [0.6, 2.8, 0.14]},
     ["canada-fires", "with-hgp", "anthropogenic"],
 )
-PAPERS_RATIO = 4.4  # as printed; its rounded means give 4.7
+FRASER_RATIO = 4.4  # as printed; its rounded means give 4.7
 
 
 def deposition_in_canada(changes):
@@ -34,7 +34,7 @@ def deposition_in_canada(changes):
         "sources.canada-fires": fires,
         "sources.with-hgp": fires | {"hgp_fraction": 0.15, "hgp_added": True},
         "sources.anthropogenic": {"region": "CAN"},
-        "run.sources": list(PAPER.index),
+        "run.sources": list(FRASER.index),
         "run.spinup": "none",
         "transport.limiter": False,
         "output.report": False,
@@ -43,7 +43,7 @@ def deposition_in_canada(changes):
         run = calomel.run(EXAMPLE, folder, overrides=overrides | changes)
         totals = calomel.attribute(run, "CAN").totals.xs("region").droplevel("place")
     own = {"emitted": run.summary["primary_by_tag_Mg"], "deposited": totals.deposition_Mg}
-    tables = {"calomel": pd.DataFrame(own).loc[PAPER.index], "paper": PAPER}
+    tables = {"calomel": pd.DataFrame(own).loc[FRASER.index], "Fraser": FRASER}
     return pd.concat(
         {name: t.assign(percent=100 * t.deposited / t.emitted) for name, t in tables.items()},
         axis=1,
@@ -62,7 +62,7 @@ def main():
     print("Canada's own mercury, May to September, in Mg", table.round(2), sep="\n")
     deposited = table["calomel", "deposited"]
     ratio = deposited["with-hgp"] / deposited["canada-fires"]
-    print(f"Adding HgP multiplies the deposition by {ratio:.1f}; the paper has {PAPERS_RATIO}.")
+    print(f"Adding HgP multiplies the deposition by {ratio:.1f}; Fraser et al.: {FRASER_RATIO}.")
     peaks = peaks_at_underhill()
     print(f"\n{len(peaks)} peaks of Hg0 at VT99, in ng m-3 above the year's mean")
     print(peaks.round(2).to_string())

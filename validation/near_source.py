@@ -18,6 +18,9 @@ from calomel.io.periods import Period
 from calomel.model.output.netcdf import read_grid
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "emulator.toml"
+# The plume was fitted to the ratio of nest to global run, over 20 days of each season, in GHA, TGO,
+# BFA, SLE, CIV, CHE, NLD, POL, GBR, SVN, CUB, JAM, HND, DOM, SLV, THA, VNM, TWN, BGD, KHM, ISR,
+# KWT, ARE, COL, ECU and GUY.
 HELD_OUT = ("PER", "DEU", "PHL", "SUR", "KOR", "LKA", "RWA", "LBN")
 FINE = Mesh.regular(0.5, 0.5)
 MARGIN = np.array([-5, -4, 5, 4])  # a cell of the parent, whose own plume blows in at the edges
