@@ -15,14 +15,13 @@ from itertools import pairwise
 import numpy as np
 
 from calomel.config.loading import parse_override
-from calomel.constants import KG_PER_MG
+from calomel.constants import DATA_FOLDER, KG_PER_MG
 from calomel.emissions.pathways import CONTINENTS
 from calomel.geography.regions import Regions
 from calomel.io.periods import Period
 from calomel.kernels.threads import using_threads
 from calomel.model.cycle.releases import CONSTANT, TODAY, along, continent_shares
 from calomel.model.cycle.response import (
-    FILE,
     FROM_PEOPLE,
     FROM_SURFACES,
     GEOGENIC,
@@ -152,7 +151,7 @@ def main(changes):
     keys = {"transport.limiter": False, "run.tags": "none"} | dict(map(parse_override, changes))
     with using_threads(1):
         response = scaled(measure(Model(None, keys)))
-    np.savez_compressed(FILE, **asdict(response))
+    np.savez_compressed(DATA_FOLDER / "cycle.npz", **asdict(response))
     reached = today(response, along(CONSTANT, TODAY, response))
     print(f"The default run's burden, by the response: {response.emitted @ response.years:.0f} Mg")
     for label, part in (("land", ON_LAND), ("sea", AT_SEA)):

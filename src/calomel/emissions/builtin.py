@@ -1,13 +1,11 @@
 """The built-in anthropogenic and fire inventories. tools/build_inventories.py makes their data."""
 
-from functools import cache
-
 import numpy as np
 
-from calomel.constants import DATA_FOLDER
 from calomel.emissions.inventory import DRY_MATTER, VEGETATION_TYPES, Inventory, Layer
 from calomel.emissions.sectors import ESTIMATED, HEIGHTS, LAYERS
 from calomel.geography.grid import Mesh
+from calomel.io.packaged import packaged_arrays
 from calomel.io.periods import TWELVE_MONTHS, WHOLE_YEAR, Period
 from calomel.kernels.arrays import Array
 
@@ -23,7 +21,7 @@ def builtin_anthropogenic() -> Inventory:
     mesh = Mesh.regular(0.25, 0.25)
 
     def read(period: int, layer: Layer) -> Array:
-        stored, rates = _stored("anthropogenic"), np.zeros(mesh.shape)
+        stored, rates = packaged_arrays("anthropogenic"), np.zeros(mesh.shape)
         kg = stored[f"{layer.category}_{layer.substance}"].astype(np.float64)
         rates[stored["cells"]] = kg / Period.year(2015).seconds
         return rates
@@ -52,7 +50,7 @@ def builtin_fire() -> Inventory:
     A year of 365 days gives GFED's totals.
     """
     seconds = [Period.month(2015, month).seconds for month in range(1, 13)]
-    stored = _stored("fire")
+    stored = packaged_arrays("fire")
     kg_a_year = dict(zip(VEGETATION_TYPES, stored["dry_matter"], strict=True))
     region, share_a_second = stored["region"].astype(np.intp), stored["month_share"] / seconds
 
@@ -69,9 +67,3 @@ def builtin_fire() -> Inventory:
         fire=True,
         notes=(_FIRE_NOTE,),
     )
-
-
-@cache
-def _stored(name: str) -> dict[str, Array]:
-    with np.load(DATA_FOLDER / f"{name}.npz") as stored:
-        return dict(stored)

@@ -3,16 +3,16 @@
 Each run belongs to one patch, and all of a patch lies in the same country, province and regions.
 """
 
-from functools import cache
+from collections.abc import Mapping
 from itertools import product
 
 import numpy as np
 from scipy import sparse
 
-from calomel.constants import DATA_FOLDER
 from calomel.geography.grid import Mesh
 from calomel.geography.parcels import Parcels
 from calomel.geography.points import Points
+from calomel.io.packaged import packaged_arrays
 from calomel.kernels.arrays import Array
 
 OPEN_SEA, OFFSHORE, ONSHORE = 0, 1, 2
@@ -21,11 +21,9 @@ PIXEL, COLUMNS = 0.05, 7200
 _PIECES_AT_ONCE = 500_000
 
 
-@cache
-def atlas() -> dict[str, Array]:
+def atlas() -> Mapping[str, Array]:
     """The arrays that tools/build_regions.py wrote."""
-    with np.load(DATA_FOLDER / "regions.npz") as stored:
-        return dict(stored)
+    return packaged_arrays("regions")
 
 
 def patch_names(kind: str, for_emissions: bool) -> Array:

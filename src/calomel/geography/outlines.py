@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calomel.constants import DATA_FOLDER
+from calomel.io.packaged import packaged_arrays
 from calomel.kernels.arrays import Array
 
 
@@ -18,9 +18,9 @@ def borders() -> list[Array]:
 
 
 def _lines(name: str) -> list[Array]:
-    with np.load(DATA_FOLDER / "outlines.npz") as stored:
-        hundredths = np.cumsum(stored[f"{name}_steps"], axis=1).T
-        return np.split(hundredths / 100, stored[f"{name}_starts"])
+    stored = packaged_arrays("outlines")
+    hundredths = np.cumsum(stored[f"{name}_steps"], axis=1).T
+    return np.split(hundredths / 100, stored[f"{name}_starts"])
 
 
 def equal_earth(lon: ArrayLike, lat: ArrayLike) -> tuple[Array, Array]:

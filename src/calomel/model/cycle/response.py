@@ -1,16 +1,14 @@
 """The 3-D model's air, reduced to a box for each source. tools/build_cycle.py measures it."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
-from calomel.constants import DATA_FOLDER
 from calomel.emissions.pathways import CONTINENTS
+from calomel.io.packaged import packaged_arrays
 from calomel.kernels.arrays import Array
 from calomel.surface.boxes import SURFACE_OF_BOX, SURFACES, TO_AIR
 
-FILE = DATA_FOLDER / "cycle.npz"
 FORMS = ("hg0", "oxidised")
 # The sources are each of SURFACES; rock; and people, by continent and within it by form.
 FROM_SURFACES, GEOGENIC = slice(len(SURFACES)), len(SURFACES)
@@ -40,8 +38,6 @@ class AirResponse:
         return np.asarray(TO_AIR * self.scales[SURFACE_OF_BOX])
 
 
-@cache
 def default_response() -> AirResponse:
     """That of the default run."""
-    with np.load(FILE) as stored:
-        return AirResponse(**stored)
+    return AirResponse(**packaged_arrays("cycle"))
