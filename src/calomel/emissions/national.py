@@ -11,7 +11,7 @@ from calomel.emissions.patterns import Opener, Patterns
 from calomel.emissions.rows import (
     AIR,
     SECTOR,
-    Rows,
+    InventoryRows,
     as_inventory,
     read_rows,
     refuse_sums,
@@ -32,7 +32,7 @@ class PlacedRows(NamedTuple):
     """A table without its sums, what its rows say, their places, and what tells them apart."""
 
     table: Table
-    rows: Rows
+    rows: InventoryRows
     places: Array
     keys: pd.DataFrame
 

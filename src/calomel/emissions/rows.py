@@ -46,7 +46,7 @@ _METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "ft": 0.3048, "feet": 0.3048}
 _TOTAL_TOLERANCE = 0.01  # of a total that stands beside its species, for their rounding
 
 
-class Rows(NamedTuple):
+class InventoryRows(NamedTuple):
     """Each row's kg s-1 by substance, its category, its year, and its stack in m or NaN."""
 
     rates: dict[str, Array]
@@ -78,7 +78,7 @@ def read_rows(
     prefix: str,
     unit: str = "",
     blank_is_zero: bool = False,
-) -> Rows:
+) -> InventoryRows:
     """`unit` serves amounts whose heading states none."""
     _refuse_what_would_be_misread(table)
     years = _years(table)
@@ -111,7 +111,7 @@ def read_rows(
         if (bad := np.abs(sum(rates.values()) - total) > _TOTAL_TOLERANCE * total).any():
             table.refuse(bad, headings[TOTAL_MERCURY], "is not the sum of the species beside it. "
                 "Correct it, or keep either the total or the species.")  # fmt: skip
-    return Rows(rates, _sectors(table), years, *_stacks(table))
+    return InventoryRows(rates, _sectors(table), years, *_stacks(table))
 
 
 def refuse_sums(table: Table, *headings: str | None) -> None:
@@ -124,7 +124,7 @@ def refuse_sums(table: Table, *headings: str | None) -> None:
 
 def as_inventory(
     table: Table,
-    rows: Rows,
+    rows: InventoryRows,
     settings: InventorySettings,
     mesh: Points,
     spread: tuple[Indices, sparse.csr_array] | None = None,
@@ -170,7 +170,7 @@ def as_inventory(
     )
 
 
-def speciated(rows: Rows) -> Rows:
+def speciated(rows: InventoryRows) -> InventoryRows:
     """Total mercury, divided as in the built-in sectors if each row is plainly of one."""
     kinds = {sector: broad_sector(sector) for sector in dict.fromkeys(rows.sectors)}
     if TOTAL_MERCURY not in rows.rates or None in kinds.values():

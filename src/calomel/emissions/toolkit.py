@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calomel.emissions.rows import AIR, SECTOR, Rows
+from calomel.emissions.rows import AIR, SECTOR, InventoryRows
 from calomel.emissions.sectors import ASGM, COMBUSTION, INDUSTRY, broad_sector
 from calomel.errors import InputError
 from calomel.io.tables.table import Table
@@ -52,7 +52,7 @@ def without_sums(table: Table) -> tuple[Table, list[str]]:
     return replace(table, cells=table.cells[~sums]), notes
 
 
-def categories(table: Table, rows: Rows) -> Array:
+def categories(table: Table, rows: InventoryRows) -> Array:
     """Each row's number, such as "5.2.2", or else its name. A row without an amount has neither."""
     columns = [table.text(heading) for heading in _code_columns(table)]
     emits, found = np.sum([*rows.rates.values()], axis=0) > 0, []
@@ -72,7 +72,9 @@ def categories(table: Table, rows: Rows) -> Array:
     return np.array(found, object)
 
 
-def in_broad_sectors(table: Table, rows: Rows, kinds: Array, groups: Indices) -> Rows:
+def in_broad_sectors(
+    table: Table, rows: InventoryRows, kinds: Array, groups: Indices
+) -> InventoryRows:
     """The rows as built-in sectors. A category keeps only what its listed parts leave out.
 
     Rows of one of the `groups` share their place, year and species.

@@ -3,10 +3,13 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from calomel.constants import SECONDS_PER_DAY
+
 # Fields without real dates are filed under this year. It is a leap year, so every day has a place.
 NOMINAL_YEAR = 2000
 # Their amounts a year or a month are those of a year of 365 days, such as this.
 COMMON_YEAR = 2001
+SECONDS_PER_MONTH = 365.25 / 12 * SECONDS_PER_DAY  # the mean
 
 
 class Period(NamedTuple):

@@ -146,9 +146,8 @@ def _digest_of_losses(model: Model) -> str:
     """A function can be known only by what it gives."""
     if not model.losses.given:
         return ""
-    return hashlib.sha256(model.operator(model.config.run.start).losses.shares.data).hexdigest()[
-        :12
-    ]
+    shares = model.operator(model.config.run.start).losses.shares
+    return hashlib.sha256(shares.data).hexdigest()[:12]
 
 
 def _arrays(domain: Domain) -> dict[str, Array]:

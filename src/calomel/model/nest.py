@@ -14,7 +14,7 @@ from calomel.model.domain import Domain
 from calomel.model.model import Model
 from calomel.model.operator import Operator, State
 from calomel.model.output.summary import bounds_of
-from calomel.model.output.totals import Steps, no_accumulators, no_crossings
+from calomel.model.output.totals import Steps, no_accumulators, zero_boundary_flows
 from calomel.transport.edges import Edges
 from calomel.transport.sweep import GHOSTS
 
@@ -66,10 +66,8 @@ class Nest:
     def advance(self, end: datetime) -> Iterator[Steps]:
         """Take both domains on to `end`, the parent a step ahead. Yields the nest's steps."""
         parent, domain = self._parent, self.domain
-        leading, crossed = parent.advance(end, stepwise=True), domain.totals.crossed
-        boundary = _Boundary(
-            parent.model, domain.model, parent.state, parent.time, leading, crossed
-        )
+        leading, flows = parent.advance(end, stepwise=True), domain.totals.boundary_flows
+        boundary = _Boundary(parent.model, domain.model, parent.state, parent.time, leading, flows)
         return domain.advance(end, boundary=boundary)
 
     def _checked_lead_in(self, progress: Progress) -> Period:
@@ -94,9 +92,10 @@ class Nest:
         self, coarse: State, fine: State, period: Period, stage: str, progress: Progress
     ) -> None:
         parent, domain = self._parent, self.domain
-        sums, crossed = no_accumulators(domain.model), no_crossings(domain.model, len(domain.tags))
+        sums = no_accumulators(domain.model)
+        flows = zero_boundary_flows(domain.model, len(domain.tags))
         leading = parent.integrate(coarse, period, sums, pauses_at=lambda time: True)
-        boundary = _Boundary(parent.model, domain.model, coarse, period.start, leading, crossed)
+        boundary = _Boundary(parent.model, domain.model, coarse, period.start, leading, flows)
         for steps in domain.integrate(fine, period, sums, boundary=boundary):
             progress(stage, Period(period.start, steps.end).seconds / period.seconds)
 
@@ -108,7 +107,7 @@ class Nest:
 class _Boundary:
     """The parent's `state` from `start` on, which each turn of `steps` advances by one step.
 
-    The nest's `crossed` gains the fluxes.
+    `flows` gains the kg that enter and leave the nest.
     """
 
     def __init__(
@@ -118,9 +117,9 @@ class _Boundary:
         state: State,
         start: datetime,
         steps: Iterator[Steps],
-        crossed: Array,
+        flows: Array,
     ) -> None:
-        self._parent, self._state, self._steps, self._crossed = parent, state, steps, crossed
+        self._parent, self._state, self._steps, self._flows = parent, state, steps, flows
         self._step, self._wraps = timedelta(seconds=parent.seconds), nest.grid.mesh.circles_globe
         weights = surface_weights(parent.grid.mesh, *_ghost_centres(nest))
         self._cells = np.unique(weights.indices)
@@ -147,11 +146,11 @@ class _Boundary:
             round((first - operator.weather.start) / step) * substeps,
             round(self._step / step) * substeps,
             self._wraps,
-            self._crossed,
+            self._flows,
         )
 
     def _ratios(self, column_air: Array) -> Array:
-        levels, tracers = self._crossed.shape[:2]
+        levels, tracers = self._flows.shape[:2]
         mass = self._state.mass.reshape(-1, levels, column_air.size)[:, :, self._cells]
         air = self._parent.grid.thickness[:, None] * column_air.ravel()[self._cells]
         ratios = np.zeros((len(self._cells), levels, tracers))  # the nest may have more tags

@@ -38,7 +38,7 @@ _STOCK = {
 }
 
 
-class Carrier(Protocol):
+class RestartedModel(Protocol):
     """What a restart needs to know of the model that carries its state."""
 
     config: Config
@@ -51,7 +51,7 @@ class Carrier(Protocol):
 
 def write_restart(
     path: Path,
-    model: Carrier,
+    model: RestartedModel,
     state: State,
     tags: tuple[str, ...],
     time: datetime,
@@ -149,7 +149,7 @@ class Restart:
         choices = ((name for name in (own, INITIAL, UNTAGGED) if name in tags) for own in self.tags)
         return [tags.index(next(names)) for names in choices]
 
-    def fill(self, state: State, tags: tuple[str, ...], model: Carrier) -> list[str]:
+    def fill(self, state: State, tags: tuple[str, ...], model: RestartedModel) -> list[str]:
         """Add to an empty `state` of `model`, with the `tags` of `tags_with`. Returns notes."""
         self._require_grid(model.grid)
         if missing := [pool for pool in self.pools if pool not in model.pools]:

@@ -18,7 +18,7 @@ from calomel.geography.climatology import fill_gaps
 from calomel.geography.grid import Grid, Mesh
 from calomel.geography.regions import GFED_REGIONS
 from calomel.io.paths import matching_files
-from calomel.io.periods import COMMON_YEAR, Period
+from calomel.io.periods import COMMON_YEAR, SECONDS_PER_MONTH, Period
 from calomel.io.settings import BUILTIN, PathText
 from calomel.kernels.arrays import Array, Indices
 from calomel.weather.interval import Weather, WeatherSource
@@ -27,7 +27,6 @@ from calomel.weather.sources import open_weather
 
 RESOLUTION = "2x2.5"
 MESH = Mesh.regular(2, 2.5)
-SECONDS_PER_MONTH = 365.25 / 12 * SECONDS_PER_DAY
 WORLD_FLASHES = 44.0  # a second (Christian et al. 2003)
 _STORM_RAIN = 1 / SECONDS_PER_DAY  # kg m-2 s-1 of convective rain, below which nothing flashes
 _SCALE_HEIGHT = 7.4  # km, of the troposphere as a whole

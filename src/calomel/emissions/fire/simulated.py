@@ -11,7 +11,6 @@ from calomel.emissions.fire.burning import burned_under
 from calomel.emissions.fire.conditions import (
     MESH,
     RESOLUTION,
-    SECONDS_PER_MONTH,
     Climate,
     Conditions,
     land,
@@ -31,7 +30,7 @@ from calomel.emissions.settings import InventorySettings
 from calomel.errors import InputError, command
 from calomel.geography.land_cover import LAND_CLASSES, leaf_area_index
 from calomel.geography.regions import GFED_REGIONS
-from calomel.io.periods import COMMON_YEAR, TWELVE_MONTHS, Period
+from calomel.io.periods import COMMON_YEAR, SECONDS_PER_MONTH, TWELVE_MONTHS, Period
 from calomel.io.settings import BUILTIN
 from calomel.kernels.arrays import Array
 

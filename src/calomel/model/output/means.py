@@ -176,7 +176,7 @@ class GridMeans(Means):
             "emitted": totals.emitted(selection),
             "by_pathway": deposited.sum(axis=0),
             "by_tag": deposited.sum(axis=1),
-            "crossed": totals.through_edges().sum(axis=(1, 2)),
+            "boundary": totals.boundary_totals().sum(axis=(1, 2)),
         }
         if "land-cover" in self._diagnostics:
             snapshot["by_cover"] = totals.of(selection, totals["by_cover"])
@@ -222,7 +222,7 @@ class GridMeans(Means):
         }
         means["burden_end"] = np.array(state[self.selection.tag_places].burden)
         if not grid.mesh.is_global:
-            means["inflow"], means["outflow"] = change["crossed"].T
+            means["inflow"], means["outflow"] = change["boundary"].T
         return means
 
     def _create(self, path: Path, diskless: bool) -> Dataset:

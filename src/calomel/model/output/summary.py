@@ -11,8 +11,9 @@ from calomel.chemistry.field_files import field_paths
 from calomel.chemistry.reactions import REDOX
 from calomel.chemistry.schemes import mechanism_notes
 from calomel.config.schema import Config
-from calomel.constants import KG_PER_MG, SECONDS_PER_DAY, SPECIES
+from calomel.constants import KG_PER_MG, SPECIES
 from calomel.geography.grid import Mesh
+from calomel.io.periods import SECONDS_PER_MONTH
 from calomel.io.settings import BUILTIN
 from calomel.kernels.arrays import Array
 from calomel.model.cycle.coupling import GAINS, LOSSES
@@ -29,20 +30,20 @@ from calomel.transport.edges import INWARD, OUTWARD, SIDES
 
 SUMMARY_VERSION = 1
 Budget = dict[str, Any]
-_SECONDS_PER_MONTH = 365.25 / 12 * SECONDS_PER_DAY
 
 
 def describe(domain: Domain, selection: Selection) -> dict[str, Any]:
     """The part of a summary that says what was run, and on which inputs."""
     config = selection.config
-    paths = {name: config.source(name).path for name in config.source_names}
+    paths = {"weather": config.weather.source, "land_cover": BUILTIN}
+    paths |= {name: config.source(name).path for name in config.source_names}
     replaced, notes = field_paths(config.chemistry.fields)
-    paths |= dict(config.chemistry.fields) | replaced if config.chemistry.scheme != "none" else {}
-    paths |= (
-        {"dissolved_hg0": config.natural.dissolved_hg0} if paths.get("ocean") == BUILTIN else {}
-    )
-    paths |= {"soil_hg": config.natural.soil_hg} if paths.get("land") == BUILTIN else {}
-    paths = {"weather": config.weather.source, "land_cover": BUILTIN, **paths}
+    if config.chemistry.scheme != "none":
+        paths |= dict(config.chemistry.fields) | replaced
+    if paths.get("ocean") == BUILTIN:
+        paths["dissolved_hg0"] = config.natural.dissolved_hg0
+    if paths.get("land") == BUILTIN:
+        paths["soil_hg"] = config.natural.soil_hg
     own: dict[str, Any] = {}
     if not domain.model.grid.mesh.is_global:
         own = {
@@ -82,7 +83,7 @@ def close_budget(domain: Domain, means: GridMeans) -> Budget:
     mesh, tags, own_tags = model.grid.mesh, selection.tags, selection.tag_places
     primary = totals["emitted_by_tag"][selection.source_places][:, own_tags]
     emitted = np.concatenate([primary, totals.sums.reemitted[own_tags].sum(axis=2).T])
-    by_pathway, crossed = totals.sums.deposited[own_tags], totals.through_edges()
+    by_pathway, flows = totals.sums.deposited[own_tags], totals.boundary_totals()
     start, end = means.burden_start, domain.state[own_tags].burden
     by_tag = by_pathway.sum(axis=1)
     by_column = by_tag.sum(axis=0)
@@ -90,8 +91,8 @@ def close_budget(domain: Domain, means: GridMeans) -> Budget:
     regions, shares = model.regions.partition("region", mesh, for_emissions=False)
     own = [np.vdot(model.regions.fraction(name, mesh), by_column) for name in model.config.regions]
     to_sea = np.vdot(1 - model.surface.land_fraction, by_column)
-    lifetime = mean_burden * int(totals["steps"]) * model.seconds / _SECONDS_PER_MONTH
-    gained = (crossed[..., INWARD] - crossed[..., OUTWARD]).sum()
+    lifetime = mean_burden * int(totals["steps"]) * model.seconds / SECONDS_PER_MONTH
+    gained = (flows[..., INWARD] - flows[..., OUTWARD]).sum()
     budget = {
         "emitted_Mg": _in_mg([*selection.sources.names, *REEMISSIONS], emitted.sum(axis=1)),
         "deposited_Mg": _in_mg([each.name for each in model.pathways], by_pathway.sum(axis=(0, 2))),
@@ -116,7 +117,7 @@ def close_budget(domain: Domain, means: GridMeans) -> Budget:
             REDOX, totals.of(selection, totals.sums.redox).sum(axis=(1, 2))
         )
     if not mesh.is_global:
-        return budget | _through_edges(model, tags, crossed)
+        return budget | _of_boundary(model, tags, flows)
     if domain.reservoirs:
         amounts = domain.reservoirs.budget(domain.state, domain.time)
         return budget | {"reservoirs": _of_reservoirs(amounts, budget, tags)}
@@ -158,8 +159,8 @@ def _natural_divided(config: Config, time: datetime, budget: Budget) -> Budget:
     }
 
 
-def _through_edges(model: Model, tags: Sequence[str], crossed: Array) -> Budget:
-    inward, outward = crossed[..., INWARD], crossed[..., OUTWARD]
+def _of_boundary(model: Model, tags: Sequence[str], flows: Array) -> Budget:
+    inward, outward = flows[..., INWARD], flows[..., OUTWARD]
     net = (inward - outward).sum(axis=0)
     by_species = np.bincount(model.species, net.sum(axis=1), len(SPECIES))
     return {

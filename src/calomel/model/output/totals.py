@@ -57,13 +57,13 @@ def no_accumulators(model: Model) -> Accumulators:
     )
 
 
-def no_crossings(model: Model, tags: int) -> Array:
-    """Zeros for `Edges.crossed`."""
+def zero_boundary_flows(model: Model, tags: int) -> Array:
+    """For the kg that enter and leave a nest, on (level, tracer, side, inward and outward)."""
     return np.zeros((model.grid.shape[0], tags * len(model.pools), len(SIDES), 2))
 
 
 class RunningTotals:
-    """The kernels add to `sums` and `crossed`. Emissions and meteorology are counted here.
+    """The kernels add to `sums` and `boundary_flows`. Emissions and weather are counted here.
 
     `cells` are the level and column of those that stations sample. With `by_tag`, sums in three
     dimensions keep the tags apart, so that they can be divided among selections.
@@ -86,7 +86,7 @@ class RunningTotals:
             cells=cells,
             cell_sum=np.zeros((tags, len(SPECIES), len(cells))),
         )
-        self.crossed = no_crossings(model, tags)
+        self.boundary_flows = zero_boundary_flows(model, tags)
         shapes: dict[str, tuple[int, ...]] = {
             "emitted_by_tag": (len(model.sources.names), tags),
             "emitted": (len(model.sources.names), columns),
@@ -129,15 +129,15 @@ class RunningTotals:
         reemitted = self.sums.reemitted[selection.tag_places].sum(axis=0)
         return np.concatenate([self["emitted"][selection.source_places], reemitted])
 
-    def through_edges(self) -> Array:
+    def boundary_totals(self) -> Array:
         """A nest's, on (tag, pool, side, inward and outward)."""
-        crossed = self.crossed.sum(axis=0)
-        return np.asarray(crossed.reshape(len(self.sums.deposited), -1, len(SIDES), 2))
+        flows = self.boundary_flows.sum(axis=0)
+        return np.asarray(flows.reshape(len(self.sums.deposited), -1, len(SIDES), 2))
 
     def arrays(self) -> Mapping[str, Array]:
         """What a checkpoint keeps and fills again, between two periods of the output."""
         kept = {name: getattr(self.sums, name) for name in ("deposited", "reemitted", "redox")}
-        return self._counted | kept | {"crossed": self.crossed}
+        return self._counted | kept | {"crossed": self.boundary_flows}  # as format 3 names it
 
     def _increments(self, steps: Steps) -> dict[str, Array]:
         operator, (release, sources), numbers = steps
