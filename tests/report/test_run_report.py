@@ -5,6 +5,7 @@ import shutil
 from html.parser import HTMLParser
 
 import numpy as np
+import pandas as pd
 import pytest
 from known_runs import known_run, write
 from PIL import Image
@@ -111,7 +112,8 @@ def test_the_tables_hold_the_runs_figures(page, small_result):
 
 def test_an_empty_run_is_scored_at_its_own_stations_whose_names_stay_text(tmp_path):
     file = write(tmp_path, "site,lat,lon,month,hg0 (ng/m3)", "<script>$x^</script>,10,10,1,1.5")
-    changes = {"run.sources": [], "output.report": True, "output.stations": file}
+    # From memory, so that the report has to find the result's own copy.
+    changes = {"run.sources": [], "output.report": True, "output.stations": pd.read_csv(file)}
     page = Page(small_run(tmp_path / "run", changes).folder / "report.html")
     assert "script" not in page.tags
     assert page.numbers("<script>$x^</script>") == [-1.5, 1.5, 1.5, 0, 1, 10, 10]

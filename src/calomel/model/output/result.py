@@ -12,6 +12,7 @@ import xarray as xr
 from netCDF4 import Dataset
 from xarray.backends import CachingFileManager, NetCDF4DataStore
 
+from calomel.config.loading import read_toml
 from calomel.errors import InputError, argument, command
 from calomel.io.netcdf import NETCDF_LOCK
 from calomel.io.ownership import NEST_FOLDER, read_record
@@ -80,6 +81,16 @@ class Result:
         # xarray opens a closed file again by itself, and that too must find the same run.
         manager = CachingFileManager(_open_if_held, self.folder / name, self._stamp, mode="r")
         return _checked(self.folder / name, manager)
+
+    def stored_keys(self) -> dict[str, Any]:
+        """Its `config.toml` as written, unchecked, for the files that it names may be gone.
+
+        A relative path in it is relative to `folder`.
+
+        :meta private:
+        """
+        file = self.folder / "config.toml"
+        return read_toml(file) if file.exists() else {}
 
     def require_current(self) -> None:
         """Refuse to go on if the folder no longer holds this run.

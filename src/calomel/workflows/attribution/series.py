@@ -1,8 +1,5 @@
 """A run's tags as series at stations and over regions. A nest serves wherever it reaches."""
 
-import tomllib
-from typing import Any
-
 import numpy as np
 import xarray as xr
 from scipy import sparse
@@ -78,15 +75,9 @@ def area_outside(nest: Mesh | None, regions: Regions, name: str, mesh: Mesh) -> 
     return Regridder(cut, mesh).amounts(regions.fraction(name, cut) * outside * cut.area)
 
 
-def stored_keys(result: Result) -> dict[str, Any]:
-    """The run's configuration as it was written. The files that it names may be gone."""
-    file = result.folder / "config.toml"
-    return tomllib.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
-
-
 def regions_of(result: Result) -> Regions:
     """The built-in regions, and those of the run's configuration."""
-    own = stored_keys(result).get("regions", {})
+    own = result.stored_keys().get("regions", {})
     return Regions({name: result.folder / path for name, path in own.items()})
 
 

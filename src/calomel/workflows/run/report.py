@@ -1,8 +1,10 @@
 """The report of one run."""
 
 import os
-import tomllib
 from pathlib import Path
+from typing import Any
+
+import tomli_w
 
 from calomel.errors import InputError
 from calomel.io.settings import BUILTIN
@@ -24,8 +26,8 @@ from calomel.report.run import (
 def write_run_report(folder: str | os.PathLike[str]) -> Path:
     """Write `report.html` in a run's folder, from the files there alone."""
     result = Result(folder)
-    summary, config_file = result.summary, result.folder / "config.toml"
-    config = config_file.read_text(encoding="utf-8") if config_file.exists() else ""
+    summary, keys = result.summary, result.stored_keys()
+    config = tomli_w.dumps(keys)
     with result.fields as fields:
         subtitle = subtitle_of(summary, fields, config)
         maps: list[Block] = [
@@ -33,7 +35,7 @@ def write_run_report(folder: str | os.PathLike[str]) -> Path:
             Columns(field_pictures(fields)),
         ]
         shares = share_maps(fields)
-        scores = _against_observations(result, config)
+        scores = _against_observations(result, keys.get("output", {}))
     sections = [
         Section("", [headlines(summary)]),
         Section("Maps", maps),
@@ -46,15 +48,15 @@ def write_run_report(folder: str | os.PathLike[str]) -> Path:
     return write_page(result.folder / "report.html", title, subtitle, sections)
 
 
-def _against_observations(result: Result, config: str) -> list[Block]:
+def _against_observations(result: Result, output: dict[str, Any]) -> list[Block]:
     """With the run's own stations; failing that, as for a bare list of sites, the built-in ones."""
-    output = tomllib.loads(config).get("output", {})
     own = output.get("stations", BUILTIN)
     problems: list[Block] = []
     for observations in dict.fromkeys([own, BUILTIN]):
         try:
             columns = output.get("station_columns") if observations == own else None
-            return [*problems, *evaluation_blocks(evaluate(result, observations, columns=columns))]
+            path = observations if observations == BUILTIN else result.folder / observations
+            return [*problems, *evaluation_blocks(evaluate(result, path, columns=columns))]
         except InputError as error:  # a finished run must not be lost for this
             problems.append(f"Not scored against {observations}, as calomel evaluate says: {error}")
     return problems

@@ -19,7 +19,7 @@ from calomel.observations.model_output import edges_of
 from calomel.observations.pairing import run_name
 from calomel.observations.trend_tables import ERROR, RATE
 from calomel.stations.reader import Paths, read_observations
-from calomel.workflows.attribution.series import regions_of, stored_keys
+from calomel.workflows.attribution.series import regions_of
 from calomel.workflows.trends.observed import Site, observed_sites
 from calomel.workflows.trends.regression import MONTHLY, Design
 from calomel.workflows.trends.result import COMPARED, Trends
@@ -127,7 +127,7 @@ def _span(years: tuple[int, int] | None) -> Span:
 def _regions_and_keys(run: Run | Running, result: object) -> tuple[Regions, dict[str, Any]]:
     """The run's regions, and its configuration as far as that is known."""
     if isinstance(result, Result):
-        return regions_of(result), stored_keys(result)
+        return regions_of(result), result.stored_keys()
     if isinstance(run, Simulation | Record):
         model = run.model if isinstance(run, Simulation) else run.domain.model
         return model.regions, model.config.model_dump(include={"regions", "weather"})
