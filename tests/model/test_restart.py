@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import xarray as xr
 from netCDF4 import Dataset
-from small_runs import small_run
+from small_runs import small_model, small_run
 
-from calomel import InputError
+from calomel import InputError, Simulation
 
 # Written by calomel 0.1.0, and never to be written again: every later release must open it.
 SAMPLE = Path(__file__).parents[1] / "samples" / "restart-v1.nc"
@@ -63,6 +63,15 @@ def test_at_another_date_the_mixing_ratios_are_kept(tmp_path):
     # A millionth of a millionth of the 1.2923 kg in a standard cubic metre.
     np.testing.assert_allclose(result.fields.hg0[0, 1:], 1.2923, rtol=2e-4)
     assert any("2015-01-04" in note for note in result.summary["notes"])
+
+
+@pytest.mark.parametrize(("air", "notes"), [(1, 0), (1.12, 1)])
+def test_another_weathers_surface_pressure_is_noted(tmp_path, air, notes):
+    with Dataset(shutil.copy(SAMPLE, tmp_path / "other.nc"), "a") as file:
+        file["column_air"][1, 2] *= air
+    model = small_model(FROM_SAMPLE | {"run.restart": tmp_path / "other.nc"})
+    found = [note for note in Simulation(model).summary["notes"] if "surface pressure" in note]
+    assert ["up to 12 %" in note for note in found] == [True] * notes
 
 
 @pytest.mark.parametrize(

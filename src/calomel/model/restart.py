@@ -25,6 +25,7 @@ from calomel.surface.reservoirs import RESERVOIRS
 FORMAT_VERSION = 1
 # The tag for mercury from an untagged restart, in a run that has tags.
 INITIAL = "initial"
+_AIR_TOLERANCE = 0.01  # of a column's air, between the file and the weather at the same time
 _MASS_DIMS = ("tag", "pool", "level", "lat", "lon")
 # A coupled run's land and ocean, as "reservoir_NAME": dimensions, units and long name. All but the
 # first are there only if the run ends within a weather interval, and count from its start.
@@ -166,11 +167,17 @@ class Restart:
         for index, position in enumerate(self.places_among(tags)):
             state.mass[position, pools] += self.state.mass[index]
             state.reservoirs[position] += self.state.reservoirs[index]
+        air_ratio = model.column_air(start) / self.column_air
         if self.time != start:
-            state.mass *= model.column_air(start) / self.column_air
+            state.mass *= air_ratio
             notes.append(
                 f"The restart is of {self.time:%Y-%m-%d %H:%M}, not of the run's start. Its mixing "
                 "ratios were used as they are."
+            )
+        elif (mismatch := np.abs(1 / air_ratio - 1).max()) > _AIR_TOLERANCE:
+            notes.append(
+                "The restart is from weather with another surface pressure. Its masses were kept, "
+                f"so concentrations start up to {100 * mismatch:.0f} % from those that it had."
             )
         if model.config.transport.limiter:
             if state.mass.min() < 0:
