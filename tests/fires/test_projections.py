@@ -169,3 +169,9 @@ def test_futures_that_cannot_be_used(today, tmp_path):
         future_kg(today, preset="kumar2018-climate", rain=today["rain"])
     with pytest.raises(InputError, match=r"add up to 1\.2"):
         future_kg(today, plant_cover=plant_cover(tmp_path / "a.nc", C3=0.6, C4=0.6))
+
+
+def test_progress_is_shown_before_the_fires_are_prepared(capsys):
+    with pytest.raises(InputError, match="absent"):
+        calomel.project_fires("absent.nc", future={"year": 2050}, progress=True)
+    assert capsys.readouterr().err == "Preparing the fires...\n"

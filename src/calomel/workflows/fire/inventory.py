@@ -46,7 +46,7 @@ def fire_inventory(
     """
     keys = {"path": as_setting(path, "path"), **settings}
     with InventoryWriter(out, resolution, overwrite, progress, [keys]) as writer:
-        totals = writer.add_up(FireSource.open(keys))
+        totals = writer.add_up(writer.open(keys))
         writer.finish(totals)
     return totals
 
@@ -72,12 +72,18 @@ class InventoryWriter(ExitStack):
     ) -> None:
         super().__init__()
         self._mesh = None if resolution is None else mesh_at(resolution, "resolution")
-        self._progress, self._stage = progress, None
+        self._stage = None
         if out is not None:
             inputs = [file for keys in sources for file in files_read(fire_settings(keys))]
             writes = "config.toml", "emissions.nc", "report.html"
             output = OutputFolder(out, writes, inputs, overwrite=overwrite)
             self._stage = self.enter_context(output.staging())
+        self._show = self.enter_context(progress_bar(progress))
+
+    def open(self, keys: Mapping[str, Any]) -> FireSource:
+        """The fires of `keys`. The ignition model first reads a year of weather for them."""
+        self._show("Preparing the fires", 0)
+        return FireSource.open(keys)
 
     def add_up(
         self, source: FireSource, write: bool = True, about: str = "the fires"
@@ -102,14 +108,15 @@ class InventoryWriter(ExitStack):
     ) -> None:
         """Write the report and the summary. A projection has the `present` to compare with."""
         if self._stage:
+            self._show("Writing the report", 0)
             config = (self._stage / "config.toml").read_text(encoding="utf-8")
             write_fire_report(self._stage / "report.html", totals, config, present, by_driver or {})
             write_json(self._stage / "summary.json", jsonable(totals.attrs["summary"]))
+            self._show("Writing the report", 1)
 
     def _counted(
         self, periods: Iterable[tuple[Period, Rows]], count: int, about: str
     ) -> Iterator[tuple[Period, Rows]]:
-        with progress_bar(self._progress) as progress:
-            for done, item in enumerate(periods, 1):
-                progress(f"Adding up {about}", done / count)
-                yield item
+        for done, item in enumerate(periods, 1):
+            self._show(f"Adding up {about}", done / count)
+            yield item

@@ -62,7 +62,7 @@ def project_fires(
     with InventoryWriter(out, resolution, overwrite, progress, [keys, keys | changes]) as writer:
         asked = fire_settings(keys | changes)
         drivers = chosen_drivers(asked, "") if asked.has_future else ()
-        today = FireSource.open(keys)
+        today = writer.open(keys)
         keys["method"] = today.settings.method
         then = writer.add_up(later := FireSource.open(keys | changes))
         now = writer.add_up(today, write=False, about="today's fires")
