@@ -40,7 +40,8 @@ class Evaluation:
         """A row for each quantity; docs/reference/observations.md defines the columns."""
         groups = dict(list(self.pairs.groupby("quantity")))
         rows = {
-            name: {"unit": quantity.unit, **score(groups[name]), **self._tests(groups[name])}
+            name: {"unit": quantity.unit, **score(groups[name])}
+            | (compare_runs(groups[name]) if self.against else {})
             for name, quantity in QUANTITIES.items()
             if name in groups
         }
@@ -49,18 +50,18 @@ class Evaluation:
     @cached_property
     def sites(self) -> pd.DataFrame:
         """The basic scores of each quantity at each station, and along each track."""
-        rows = [
-            {"quantity": name, "site": here.site.iloc[0]}
-            | {key: here[key].mask(here.moving).mean() for key in ("lat", "lon")}
-            | statistics(here.observed, here.modelled)
-            | self._tests(here)
-            for name, pairs in self.pairs.groupby("quantity")
-            for _, here in by_site(pairs)
-        ]
+        rows = []
+        for name, pairs in self.pairs.groupby("quantity"):
+            sites, observed, modelled = pairs[["site", "observed", "modelled"]].to_numpy().T
+            lat, lon = (pairs[key].mask(pairs.moving).to_numpy() for key in ("lat", "lon"))
+            for here in sorted(by_site(pairs).indices.values(), key=min):
+                rows.append(
+                    {"quantity": name, "site": sites[here[0]]}
+                    | {"lat": lat[here].mean(), "lon": lon[here].mean()}
+                    | statistics(observed[here], modelled[here])
+                    | (compare_runs(pairs.iloc[here]) if self.against else {})
+                )
         return pd.DataFrame(rows).set_index(["quantity", "site"])
-
-    def _tests(self, pairs: pd.DataFrame) -> dict[str, float]:
-        return compare_runs(pairs) if self.against else {}
 
 
 def evaluate(

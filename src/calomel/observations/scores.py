@@ -82,6 +82,8 @@ def samples_within(pairs: pd.DataFrame, longest: pd.Timedelta) -> pd.DataFrame:
 
 def seasonal_cycles(pairs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each station that has half a year of months, with its means by calendar month."""
+    if (pairs.period == "year").all():
+        return
     samples = samples_within(pairs, 35 * _DAY)
     samples = samples.assign(month=middles(samples).dt.month)
     for _, rows in by_site(pd.concat([pairs[pairs.period == "month"], samples])):
@@ -91,6 +93,8 @@ def seasonal_cycles(pairs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def daily_series(pairs: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each station that has ten days of daily or finer samples, with its means by day."""
+    if not (pairs.period == "sample").any():
+        return
     for _, rows in by_site(samples_within(pairs, 1.25 * _DAY)):
         days = rows.groupby(middles(rows).dt.floor("D"))[_values(pairs)].mean()
         if len(days) >= _LEAST_DAYS:
