@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import calomel
-from calomel.plot.style import to_png
+from calomel.plot.png import to_png
 
 FIGURE = Path(__file__).parents[1] / "docs" / "deposition.png"
 

@@ -13,7 +13,7 @@ from small_runs import small_run
 
 import calomel
 from calomel.plot.fields import FLUX_SCALE, time_mean
-from calomel.report.page import format_number
+from calomel.report.page import format_number, format_signed
 from calomel.workflows.run.report import write_run_report
 
 
@@ -71,6 +71,11 @@ def test_time_means_weigh_periods_by_their_lengths(tmp_path):
 def test_numbers_keep_three_figures():
     shown = [format_number(value) for value in (4321.4, 99.96, 1.5, 0.01234, 2e-7, 12)]
     assert shown == ["4,321", "100", "1.50", "0.0123", "2.0e\N{MINUS SIGN}07", "12"]
+
+
+def test_a_change_has_its_sign_and_no_negative_zero():
+    shown = [format_signed(value, 1) for value in (1.26, -3, -0.01, np.nan)]
+    assert shown == ["+1.3", "\N{MINUS SIGN}3.0", "+0.0", "\N{EN DASH}"]
 
 
 def test_every_table_of_scores_has_units(page):

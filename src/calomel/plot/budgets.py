@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calomel.errors import InputError
-from calomel.plot.style import COLOURS, add_legend, figure_of, panel, plain
+from calomel.plot.style import COLOURS, add_legend, figure_of, panel, shortened
 
 # A pathway that is not here, such as a user's own, keeps its name.
-PATHWAY_LABELS = {
+_PATHWAY_LABELS = {
     "dry_hg0": "Dry, Hg0",
     "dry_hg2": "Dry, Hg2",
     "dry_hgp": "Dry, HgP",
@@ -51,12 +51,9 @@ def budget(run: HasSummary | Mapping[str, Any], *, ax: Axes | None = None) -> Fi
             f"run is a {type(run).__name__} without emitted_Mg and deposited_Mg. Give a Result, a "
             "Simulation, or the summary of one."
         )
-    deposited = [
-        (PATHWAY_LABELS.get(name, name), mg) for name, mg in summary["deposited_Mg"].items()
-    ]
     groups = {
-        "Emission": _largest(list(summary["emitted_Mg"].items())),
-        "Deposition": _largest(deposited),
+        "Emission": largest(summary["emitted_Mg"], _MOST_BARS),
+        "Deposition": largest(by_pathway(summary), _MOST_BARS),
     }
     for way, name in (("inflow", "In through the edges"), ("outflow", "Out through the edges")):
         if carried := summary.get(f"boundary_{way}_Mg"):
@@ -70,7 +67,7 @@ def budget(run: HasSummary | Mapping[str, Any], *, ax: Axes | None = None) -> Fi
             label = f"{title}: {_amount(sum(amounts))} Mg"
             drawn = axes.barh(rows, amounts, color=colours[gap], label=label)
             axes.bar_label(drawn, [_amount(each) for each in amounts], padding=3, fontsize="small")
-            places |= {row: plain(name) for row, (name, _) in zip(rows, bars, strict=True)}
+            places |= {row: shortened(name) for row, (name, _) in zip(rows, bars, strict=True)}
         axes.set_yticks(list(places), list(places.values()))
         axes.tick_params(axis="y", length=0)
         axes.margins(x=0.15, y=0.02)
@@ -83,12 +80,18 @@ def budget(run: HasSummary | Mapping[str, Any], *, ax: Axes | None = None) -> Fi
     return figure_of(axes)
 
 
-def _largest(bars: list[tuple[str, float]]) -> list[tuple[str, float]]:
-    bars = sorted(bars, key=lambda bar: -bar[1])
-    if len(bars) <= _MOST_BARS:
-        return bars
-    rest = bars[_MOST_BARS - 1 :]
-    return [*bars[: _MOST_BARS - 1], (f"{len(rest)} more", sum(amount for _, amount in rest))]
+def by_pathway(summary: Mapping[str, Any]) -> dict[str, float]:
+    """A run's deposition in Mg, by the pathways' labels."""
+    return {_PATHWAY_LABELS.get(name, name): mg for name, mg in summary["deposited_Mg"].items()}
+
+
+def largest(amounts: Mapping[Any, float], most: int) -> list[tuple[str, float]]:
+    """Names and amounts in falling order. If they are too many, the last is the sum of the rest."""
+    rows = sorted(amounts.items(), key=lambda row: -row[1])
+    if len(rows) <= most:
+        return rows
+    rest = rows[most - 1 :]
+    return [*rows[: most - 1], (f"{len(rest)} more", sum(amount for _, amount in rest))]
 
 
 def _amount(value: float) -> str:

@@ -12,7 +12,7 @@ from calomel.plot.style import (
     label_dates,
     legend_below,
     new_figure,
-    plain,
+    shortened,
     styled,
 )
 
@@ -70,8 +70,8 @@ def stations_figure(fit: pd.DataFrame, label: str) -> Figure | None:
             values = values.asfreq("D")  # so that no line joins two events
         if len(rows) > 1:
             panels.append((rows.site.iloc[0], values[["observed", "error", *_FITS]]))
-    return site_panels(panels, label, 4, label_dates) if panels else None
+    return site_panels(panels, label, 4, label_dates, error_bars=True) if panels else None
 
 
 def _short(names: pd.Index) -> list[str]:
-    return [plain(str(name)[-_LONGEST_NAME:]) for name in names]
+    return [shortened(name, _LONGEST_NAME) for name in names]

@@ -1,11 +1,12 @@
 """Maps with coastlines: Equal Earth for the globe, latitude and longitude for a region."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import numpy as np
+import shapely
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap
@@ -23,18 +24,16 @@ from calomel.plot.style import (
     INK,
     LINE_HEIGHT,
     MUTED,
-    WIDTH,
+    axes_over_bar,
     figure_of,
     label_degrees,
-    new_figure,
-    panel,
-    styled,
+    style_for,
     wrapped,
 )
 
 Bounds = tuple[float, float, float, float]  # west, south, east and north, in degrees
 _GLOBE = (-180.0, -90.0, 180.0, 90.0)
-_BAR_HEIGHT = 0.72  # inches
+_COAST_TOLERANCE = 0.0015  # Earth radii: half a pixel of a world map at 300 dpi
 _CROWD = 400  # more dots than this are a track, whose colours outlines would hide
 
 
@@ -117,9 +116,9 @@ class Map:
         parallels = [south, north] if self._bounds else np.arange(-90, 91, 3)
         lat = np.union1d(mesh.lat_edges.clip(south, north), parallels)
         lon = np.union1d(np.minimum(west + (mesh.lon_edges - west) % 360, east), [west, east])
-        pieces, first = Mesh(lat, lon), mesh.lon_edges[0]
-        rows = np.searchsorted(mesh.lat_edges, pieces.lat)
-        columns = np.searchsorted(mesh.lon_edges, first + (pieces.lon - first) % 360, side="right")
+        cut, first = Mesh(lat, lon), mesh.lon_edges[0]
+        rows = np.searchsorted(mesh.lat_edges, cut.lat)
+        columns = np.searchsorted(mesh.lon_edges, first + (cut.lon - first) % 360, side="right")
         framed = np.pad(np.asarray(values, float), 1, constant_values=np.nan)
         x, y = np.meshgrid(lon, lat)
         self.axes.pcolormesh(
@@ -149,14 +148,14 @@ class Map:
     def _draw_globe(self) -> None:
         side = np.linspace(-90, 90, 61)
         x, y = equal_earth(np.r_[[180] * 61, [-180] * 61, 180], np.r_[side, -side, -90])
-        self.axes.plot(x, y, color=MUTED, linewidth=0.7, clip_on=False)
-        self.axes.plot(*equal_earth(*_outline("coasts", 1.0)), color=INK, linewidth=0.4)
         self.axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), aspect=1)
         self.axes.set_axis_off()
+        self.axes.plot(x, y, color=MUTED, linewidth=0.7, clip_on=False)
+        self.axes.plot(*_projected_coasts(), color=INK, linewidth=0.4)
 
     def _draw_region(self, west: float, south: float, east: float, north: float) -> None:
-        for kind, colour, width in (("borders", MUTED, 0.4), ("coasts", INK, 0.55)):
-            lon, lat = _outline(kind, 0.0)
+        for lines, colour, width in ((borders, MUTED, 0.4), (coastlines, INK, 0.55)):
+            lon, lat = _outline(lines)
             for turn in (-360, 0, 360, 720):
                 if west < turn + 180 and east > turn - 180:
                     self.axes.plot(lon + turn, lat, color=colour, linewidth=width)
@@ -179,10 +178,10 @@ def map_panel(
 ) -> Iterator[Map]:
     """An empty map with a title, and a colour bar unless `label` is None.
 
-    A new figure is laid out by hand, which is much quicker. `headroom` leaves a line for a key.
+    `headroom` leaves a line for a key.
     """
     title, above = wrapped(title)
-    with styled() if ax is None else panel(ax):
+    with style_for(ax):
         place = None
         if ax is None:
             ax, place = _laid_out(bounds, label is not None, LINE_HEIGHT if headroom else above)
@@ -229,18 +228,13 @@ def _checked(bounds: Bounds) -> Bounds:
 
 def _laid_out(bounds: Bounds | None, bar: bool, above: float) -> tuple[Axes, Axes | None]:
     """The axes of a new map, and those of its colour bar. `above` it are inches for a title."""
-    left, right, below, height = 0.06, 0.06, 0.1, 2.87
-    if bounds:
-        west, south, east, north = bounds
-        shape = (north - south) * _stretch(south, north) / (east - west)
-        left, right, below, height = 0.6, 0.25, 0.35, float(np.clip(5.15 * shape, 1, 4.2))
-    below += _BAR_HEIGHT if bar else 0
-    total = below + height + 0.1 + above
-    figure = new_figure(WIDTH, total, fitted=False)
-    axes = figure.add_axes(
-        (left / WIDTH, below / total, 1 - (left + right) / WIDTH, height / total)
-    )
-    return axes, figure.add_axes((0.08, 0.54 / total, 0.84, 0.13 / total)) if bar else None
+    ends = (0.48, 0.48) if bar else None
+    if bounds is None:
+        return axes_over_bar(2.87, (0.06, 0.1, 0.06, 0.1 + above), ends)
+    west, south, east, north = bounds
+    shape = (north - south) * _stretch(south, north) / (east - west)
+    height = float(np.clip(5.15 * shape, 1, 4.2))
+    return axes_over_bar(height, (0.6, 0.35, 0.25, 0.1 + above), ends)
 
 
 def _stretch(south: float, north: float) -> float:
@@ -248,8 +242,21 @@ def _stretch(south: float, north: float) -> float:
 
 
 @cache
-def _outline(kind: str, least_degrees: float) -> Array:
-    """Longitudes and latitudes of all lines of some size, parted by NaN: one path draws fastest."""
-    lines = coastlines() if kind == "coasts" else borders()
-    kept = [line for line in lines if np.ptp(line, axis=0).max() >= least_degrees]
-    return np.concatenate([part for line in kept for part in (line, [[np.nan, np.nan]])]).T
+def _outline(lines: Callable[[], list[Array]]) -> Array:
+    return _joined(lines())
+
+
+@cache
+def _projected_coasts() -> Array:
+    """The globe's coasts without small islands, and with a fifth of their points."""
+    large = [line for line in coastlines() if np.ptp(line, axis=0).max() >= 1]
+    points = np.column_stack(equal_earth(*np.concatenate(large).T))
+    owners = np.repeat(np.arange(len(large)), [len(line) for line in large])
+    lines = shapely.linestrings(points, indices=owners)
+    simple = shapely.simplify(lines, _COAST_TOLERANCE, preserve_topology=False)
+    return _joined([shapely.get_coordinates(line) for line in np.asarray(simple)])
+
+
+def _joined(lines: list[Array]) -> Array:
+    """The x and y of all lines, parted by NaN: one path draws fastest."""
+    return np.concatenate([part for line in lines for part in (line, [[np.nan, np.nan]])]).T

@@ -10,10 +10,7 @@ from matplotlib.figure import Figure
 
 from calomel.errors import InputError
 from calomel.observations.evaluation import Evaluation
-from calomel.observations.scores import (
-    site_means,
-    statistics,
-)
+from calomel.observations.scores import site_means, statistics
 from calomel.plot.style import (
     COLOURS,
     INK,
@@ -24,6 +21,7 @@ from calomel.plot.style import (
     new_figure,
     panel,
     plain,
+    shortened,
     styled,
     use_logarithms,
 )
@@ -64,6 +62,8 @@ def modelled_series(pairs: pd.DataFrame) -> list[tuple[str, str, pd.DataFrame]]:
 
 def places(pairs: pd.DataFrame) -> pd.DataFrame:
     """The mean of each station, and every point of each track."""
+    if not pairs.moving.any():
+        return site_means(pairs)
     return pd.concat([site_means(pairs[~pairs.moving]), pairs[pairs.moving]])
 
 
@@ -106,8 +106,13 @@ def site_panels(
     label_x: Callable[[Axes], None],
     *,
     every: bool = False,
+    error_bars: bool = False,
 ) -> Figure:
-    """A panel for each site's table of values. Observations get bars if it has their `error`."""
+    """A panel for each site's table of values, or for the first 24 unless `every` is set.
+
+    `label_x` labels the axis of a table's index, unless that is "month". `error_bars` are the
+    observations', from the column `error`.
+    """
     shown = panels if every else panels[:_MOST_PANELS]
     columns = min(most_columns, len(shown))
     rows, width = -(-len(shown) // columns), min(12, 3 + columns * 18 / most_columns)
@@ -116,14 +121,14 @@ def site_panels(
         axes = figure.add_subplot(rows, columns, index)
         for column, (name, colour) in series_in(values).items():
             x, y = values.index, values[column]
-            if column == "observed" and "posterior" in values:
+            if column == "observed" and error_bars:
                 axes.errorbar(x, y, values.error, fmt=".", color=colour, lw=0.5, label=name)
             else:
                 is_track = "moving" in values and values.moving.any()  # a line would bridge gaps
                 axes.plot(x, y, "." if is_track else ".-", color=colour, lw=1, ms=3, label=name)
-        axes.set_title(plain(site[: 100 // columns]))
+        axes.set_title(shortened(site, 100 // columns))
         axes.tick_params(labelsize=9)
-        (label_x if values.index.name != "month" else label_months)(axes)
+        (label_months if values.index.name == "month" else label_x)(axes)
     if len(shown) < len(panels):
         figure.suptitle(f"The first {len(shown)} of {len(panels)} sites", fontsize=10.5)
     figure.supylabel(label, fontsize=10.5)
@@ -140,6 +145,7 @@ def draw_dots(
     colour: str,
     **look: Any,
 ) -> None:
+    """Translucent dots, which are smaller if they are many."""
     size = 5 if len(x) < 150 else 3
     look = {"marker": "o", "mew": 0, **look}
     axes.plot(x, y, ls="", color=colour, markersize=size, alpha=0.7, label=label, **look)

@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from calomel.errors import InputError, suggestion
@@ -34,13 +34,14 @@ class Scale(NamedTuple):
             bar = axes.figure.colorbar(mappable, ax=axes, location="bottom", aspect=35, pad=pad)
         else:
             bar = axes.figure.colorbar(mappable, cax=place, orientation="horizontal")
+        bar.minorticks_off()
+        bar.ax.tick_params(bottom=False, length=0)
         edges, room = self.norm.boundaries, bar.ax.bbox.width / axes.figure.dpi
         needed = sum(len(f"{edge:g}") + 2 for edge in edges) / _CHARACTERS_PER_INCH
-        ticks = edges[:: 1 + int(needed / room)]
-        bar.set_ticks(list(ticks), labels=[_tick_label(tick) for tick in ticks])
+        bar.locator = FixedLocator(edges[:: 1 + int(needed / room)].tolist())
+        bar.formatter = FuncFormatter(_tick_label)
         bar.set_label(label)
         bar.outline.set_visible(False)
-        bar.ax.tick_params(which="both", length=0)
 
 
 def colour_scale(
@@ -72,7 +73,7 @@ def colour_scale(
     return Scale(BoundaryNorm(edges, len(shades), extend="both"), ListedColormap(shades))
 
 
-def _tick_label(value: float) -> str:
+def _tick_label(value: float, _: object) -> str:
     return f"{value:zg}".replace("-", "\N{MINUS SIGN}")
 
 

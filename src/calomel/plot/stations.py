@@ -17,11 +17,7 @@ from calomel.geography.grid import Mesh
 from calomel.kernels.arrays import Array
 from calomel.model.output.netcdf import read_mesh
 from calomel.observations.evaluation import Evaluation
-from calomel.observations.scores import (
-    daily_cycles,
-    daily_series,
-    seasonal_cycles,
-)
+from calomel.observations.scores import daily_cycles, daily_series, seasonal_cycles
 from calomel.plot.fields import time_mean
 from calomel.plot.maps import Bounds, bounds_of, map_panel, within
 from calomel.plot.pairs import (

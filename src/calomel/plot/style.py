@@ -5,28 +5,30 @@ import re
 import textwrap
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any
 
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-from PIL import Image
 
 from calomel.errors import InputError
 from calomel.kernels.arrays import Array
+from calomel.plot.drawing import width_of
 
 INK, MUTED = "#22303c", "#6b7885"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a7a7a", "#b8ad1e")
 WIDTH, LINE_HEIGHT = 6.0, 0.27  # inches
+_BAR_HEIGHT = 0.72  # inches, with its labels
 _WIDE_RANGE = 30  # values that span more than this factor go on logarithmic axes
 _PRINT_DPI = 300
+_IS_STYLED = ContextVar("is_styled", default=False)
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 _STYLE: dict[str, Any] = {
@@ -62,26 +64,54 @@ class StandaloneFigure(Figure):
 @contextmanager
 def styled() -> Iterator[None]:
     """calomel's style. Decorate each function that makes a figure with `@styled()`."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+    if _IS_STYLED.get():  # a report sets it once for all of its figures
         yield
+        return
+    token = _IS_STYLED.set(True)
+    try:
+        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+            yield
+    finally:
+        _IS_STYLED.reset(token)
 
 
-def new_figure(width: float = WIDTH, height: float = 3.8, *, fitted: bool = True) -> Figure:
-    """An empty figure, in inches. Unless `fitted`, the caller places the axes, which is quicker."""
-    return StandaloneFigure(figsize=(width, height), layout="constrained" if fitted else None)
+def new_figure(width: float = WIDTH, height: float = 3.8) -> Figure:
+    """An empty figure that lays itself out. The size is in inches."""
+    return StandaloneFigure(figsize=(width, height), layout="constrained")
+
+
+def style_for(ax: Axes | None) -> AbstractContextManager[None]:
+    """calomel's style for a new figure, and the user's own for the user's axes."""
+    if ax is not None and not isinstance(ax, Axes):
+        raise InputError(f"ax is a {type(ax).__name__}. Give one matplotlib Axes, as in axes[0].")
+    return styled() if ax is None else nullcontext()
 
 
 @contextmanager
 def panel(ax: Axes | None, height: float = 3.8) -> Iterator[Axes]:
-    """The user's axes in the user's style, or those of a new figure in calomel's."""
-    if ax is None:
-        with styled():
-            yield new_figure(WIDTH, height).add_subplot()
-    elif isinstance(ax, Axes):
-        yield ax
-    else:
-        raise InputError(f"ax is a {type(ax).__name__}. Give one matplotlib Axes, as in axes[0].")
+    """The user's axes, or those of a new figure, each in its style."""
+    with style_for(ax):
+        yield new_figure(WIDTH, height).add_subplot() if ax is None else ax
+
+
+def axes_over_bar(
+    height: float, margins: tuple[float, float, float, float], bar: tuple[float, float] | None
+) -> tuple[Axes, Axes | None]:
+    """The axes of a new figure and those of its colour bar, placed by hand, which is quick.
+
+    All is in inches: the `margins` left, below, right and above, and the bar's left and right.
+    """
+    left, below, right, above = margins
+    below += _BAR_HEIGHT if bar else 0
+    total = below + height + above
+    figure = StandaloneFigure(figsize=(WIDTH, total))
+
+    def add(left: float, right: float, below: float, height: float) -> Axes:
+        width = WIDTH - left - right
+        return figure.add_axes((left / WIDTH, below / total, width / WIDTH, height / total))
+
+    return add(left, right, below, height), add(*bar, 0.54, 0.13) if bar else None
 
 
 def figure_of(axes: Axes) -> Figure:
@@ -92,6 +122,12 @@ def figure_of(axes: Axes) -> Figure:
 def plain(name: object) -> str:
     """A name from a user's file, which matplotlib must not read as mathematics."""
     return str(name).replace("$", r"\$")
+
+
+def shortened(name: object, most: int = 40) -> str:
+    """A `plain` name of at most so many characters. Both ends stay, since either may tell it."""
+    text, half = str(name), (most - 1) // 2
+    return plain(text if len(text) <= most else f"{text[:half]}…{text[-half:]}")
 
 
 def wrapped(title: str) -> tuple[str, float]:
@@ -135,7 +171,7 @@ def legend_below(figure: Figure, columns: int = 3, **options: Any) -> None:
     """A legend under the axes, in fewer `columns` if long names need it. `options` are its own."""
     for count in range(columns, 0, -1):
         legend = figure.legend(loc="outside lower center", ncols=count, **options)
-        if count == 1 or legend.get_window_extent().width <= figure.bbox.width:
+        if count == 1 or width_of(legend, figure.dpi) <= figure.bbox.width:
             return
         legend.remove()
 
@@ -171,15 +207,3 @@ def use_logarithms(axes: Axes, values: Array, along: str) -> bool:
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
     return wide
-
-
-@styled()
-def to_png(figure: Figure) -> bytes:
-    """The figure as a PNG of 256 colours, which is a third of the size of a full one."""
-    canvas = FigureCanvasAgg(figure)
-    pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
-    image = Image.frombytes("RGBA", size, pixels).convert("RGB")
-    stream = io.BytesIO()
-    # Unlike the quick octree, this method keeps white white and neighbouring classes apart.
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(stream, "png")
-    return stream.getvalue()

@@ -49,7 +49,7 @@ def taylor_diagram(evaluation: Evaluation, *, ax: Axes | None = None) -> Figure:
         _frame(axes, radius, half=min(mark[2] for mark in marks) < 0)
         for name, column, r, spread in marks:
             colour, marker = looks[str(name)]
-            beyond = f" (spread {spread:.3g})" if spread > radius else ""
+            beyond = f" (SD {spread:.3g})" if spread > radius else ""
             label = QUANTITIES[str(name)].label + beyond if column == "modelled" else ""
             x, y = min(spread, radius) * np.array([r, np.sqrt(1 - r**2)])
             fill = colour if column == "modelled" else "none"
@@ -75,7 +75,7 @@ def _frame(axes: Axes, radius: float, half: bool) -> None:
         label = f"{r:g}".replace("-", "\N{MINUS SIGN}") if r else "r = 0"
         axes.text(1.08 * x, 1.06 * y, label, ha="center", va="center", fontsize="small")
     axes.plot(1, 0, "*", color=INK, markersize=11, clip_on=False, label="Observed")
-    axes.set(xlim=(-radius * half, radius), ylim=(0, radius), aspect=1, yticks=[])
+    axes.set(xlim=(-radius if half else 0, radius), ylim=(0, radius), aspect=1, yticks=[])
     axes.set_xlabel("Standard deviation, modelled / observed")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{abs(x):g}"))
     axes.spines[["top", "right"]].set_visible(False)

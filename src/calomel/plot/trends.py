@@ -20,6 +20,7 @@ from calomel.plot.style import (
     figure_of,
     panel,
     plain,
+    shortened,
     unit_label,
     wrapped,
 )
@@ -115,7 +116,7 @@ def trend_origins(
         whole = axes.errorbar(table[RATE], rows, xerr=table[ERROR], fmt="o", c=INK, ms=4, lw=1.2)
         axes.axvline(0, c=MUTED, lw=0.8)
         axes.use_sticky_edges = False
-        axes.set_yticks(rows, [plain(_label(name, kind))[:40] for name in table.index])
+        axes.set_yticks(rows, [shortened(_label(name, kind)) for name in table.index])
         axes.set(ylim=(len(table) - 0.4, -0.6), xlabel=f"{trends.label}, % a year")
         axes.tick_params(axis="y", length=0)
         handles, labels = zip(*bars, (whole, "Whole, with 95 % interval"), strict=True)

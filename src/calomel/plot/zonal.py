@@ -16,13 +16,13 @@ from calomel.plot.fields import read_field
 from calomel.plot.scales import Kind, colour_scale
 from calomel.plot.style import (
     add_legend,
+    axes_over_bar,
     figure_of,
     label_dates,
     label_degrees,
-    new_figure,
     panel,
     plain,
-    styled,
+    style_for,
     wrapped,
 )
 
@@ -73,14 +73,11 @@ def zonal_section(
     title, above = wrapped(read.note if title is None else title)
     edges, name, downward = _vertical(values["level"])
     colours = colour_scale(values, scale, cmap, levels)
-    with styled() if ax is None else panel(ax):
+    with style_for(ax):
         place = None
         if ax is None:
-            below, height = 1.1 if colorbar else 0.4, 2.6
-            total = below + height + 0.1 + above
-            figure = new_figure(height=total, fitted=False)
-            ax = figure.add_axes((0.13, below / total, 0.82, height / total))
-            place = figure.add_axes((0.13, 0.54 / total, 0.82, 0.13 / total)) if colorbar else None
+            ends = (0.78, 0.3) if colorbar else None
+            ax, place = axes_over_bar(2.6, (0.78, 0.4, 0.3, 0.1 + above), ends)
         cells = read.edges["lat"], edges, values.to_numpy()
         ax.pcolormesh(*cells, norm=colours.norm, cmap=colours.colours, rasterized=True)
         ax.set(ylim=edges[[-1, 0] if downward else [0, -1]], ylabel=name, title=title)

@@ -43,7 +43,7 @@ _HEADINGS = {
     "rmse": "RMSE",
     "unbiased_rmse": "Unbiased RMSE",
     "normalised_rmse": "RMSE / mean",
-    "normalised_sd": "Spread ratio",
+    "normalised_sd": "Normalised SD",
     "slope": "Slope",
     "intercept": "Intercept",
     "spatial_r": "r across sites",
@@ -62,6 +62,11 @@ _TESTS = ("other_r", "other_bias", "other_rmse", "difference", "difference_p", "
 _WITH_UNIT = (
     *("observed_mean", "modelled_mean", "bias", "rmse", "unbiased_rmse", "intercept"),
     *("other_bias", "other_rmse", "difference"),
+)
+_THROUGH_TIME = (
+    (plot.station_seasons, "Through the year"),
+    (plot.station_diurnal_cycles, "Through the day, by local solar time"),
+    (plot.station_series, "Day by day, and along tracks"),
 )
 _BUILTIN_CREDIT = (
     "The built-in observations are long-term means from 1991 to 2011, compiled by Chen et al. "
@@ -112,7 +117,7 @@ def _overview(evaluation: Evaluation) -> list[Block]:
         }
         last.append(Folded("Each file", [_table(pd.DataFrame.from_dict(rows, "index"), _BASIC)]))
     caption = "The nearer the star, the better. Rings are 0.5 apart in unbiased RMSE over the "
-    caption += "observed spread."
+    caption += "observed standard deviation."
     try:
         diagram = picture(plot.taylor_diagram(evaluation), "Taylor diagram", caption)
     except AbsentDataError:
@@ -135,7 +140,8 @@ def _quantities(evaluation: Evaluation) -> list[Section]:
 
 def _quantity(evaluation: Evaluation, name: str) -> list[Block]:
     quantity = QUANTITIES[name]
-    points = places(evaluation.pairs[evaluation.pairs.quantity == name])
+    pairs = evaluation.pairs[evaluation.pairs.quantity == name]
+    points = places(pairs)
     across = [
         picture(plot.station_map(evaluation, name), "Observed, over the run's mean at the surface"),
         picture(plot.station_scatter(evaluation, name), "Modelled against observed"),
@@ -147,11 +153,8 @@ def _quantity(evaluation: Evaluation, name: str) -> list[Block]:
         figure = plot.station_heights(evaluation, name)
         across.append(picture(figure, "By height", "Lines join the median of each kilometre."))
     blocks: list[Block] = [Columns(across)]
-    for draw, title in (
-        (plot.station_seasons, "Through the year"),
-        (plot.station_diurnal_cycles, "Through the day, by local solar time"),
-        (plot.station_series, "Day by day, and along tracks"),
-    ):
+    has_times = (pairs.period != "year").any() or pairs.moving.any()
+    for draw, title in _THROUGH_TIME if has_times else ():
         with suppress(AbsentDataError):
             blocks.append(picture(draw(evaluation, name), title))
     sites = evaluation.sites.loc[[name]].droplevel(0).rename_axis("Site").assign(unit=quantity.unit)

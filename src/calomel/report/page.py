@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 
 from calomel.io.ownership import beginning_with, is_own_page, sealed
 from calomel.io.staging import replacing, require_replaceable
-from calomel.plot.style import to_png
+from calomel.plot.png import to_png
 
 _NO_VALUE = "\N{EN DASH}"
 _NUMBER = re.compile(r"[-+\N{MINUS SIGN}\N{EN DASH}\d.,e %]*")
@@ -117,7 +117,7 @@ def table(
     for name, column in frame.items():
         lengths: list[float | None] = [None] * len(frame)
         if name == bars:
-            sizes = column.iloc[: len(frame) - total].astype(float).fillna(0).clip(lower=0)
+            sizes = (column.iloc[:-1] if total else column).astype(float).fillna(0).clip(lower=0)
             lengths[: len(sizes)] = (sizes / (sizes.max() or 1)).tolist()
         columns.append(list(zip(map(format_number, column), lengths, strict=True)))
     headings = [str(name) for name in (frame.index.name or "", *frame.columns)]
@@ -141,7 +141,14 @@ def format_number(value: object) -> str:
     return text.replace("-", "\N{MINUS SIGN}")
 
 
-def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+def format_signed(value: float, decimals: int) -> str:
+    """A change, with its sign."""
+    if not math.isfinite(value):
+        return _NO_VALUE
+    return f"{value:+z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def _render(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     """The page as HTML that loads nothing and runs no script."""
     environment = Environment(
         loader=PackageLoader("calomel.report", "templates"),
@@ -167,7 +174,7 @@ def write_page(
 ) -> Path:
     """Write the page. An earlier one is replaced only once the new one is whole."""
     require_place_for_page(file := Path(path), title)
-    html = render_page(title, subtitle, sections)
+    html = _render(title, subtitle, sections)
     with replacing(file) as part:
         part.write_bytes(sealed(html).encode())
     return file

@@ -13,7 +13,7 @@ from calomel import plot
 from calomel.constants import SPECIES
 from calomel.geography.regions import region_label
 from calomel.model.output.netcdf import read_mesh
-from calomel.plot.budgets import PATHWAY_LABELS
+from calomel.plot.budgets import by_pathway, largest
 from calomel.plot.fields import FLUX_SCALE, FLUX_UNIT, run_mean
 from calomel.plot.scales import Kind
 from calomel.report.page import (
@@ -30,7 +30,7 @@ from calomel.report.page import (
     table,
 )
 
-_MOST_ROWS, _MOST_COLUMNS = 15, 6
+_MOST_ROWS, _MOST_COLUMNS = 16, 6
 _MOST_SHARE_MAPS = 4
 _NATURAL = (
     '"Natural" is what the sea, soils and rocks give off. Much of the mercury in the sea and soils '
@@ -69,9 +69,9 @@ _SECTIONS = (
     _View("Hg0, zonal mean", SPECIES[:1], 1, "ng m⁻³", "linear", "YlGnBu"),
     _View("Hg2 + HgP, zonal mean", SPECIES[1:], 1e3, "pg m⁻³", "log", "RdPu"),
 )
-_COURSES = (
-    _MAPS[0]._replace(title="Hg0 at the surface, through the run"),
-    _MAPS[4]._replace(title="Wet deposition, through the run"),
+_TIME_SERIES = (
+    ("Hg0 at the surface, through the run", "hg0_surface", 1, "ng m⁻³"),
+    ("Wet deposition, through the run", "wet_deposition", FLUX_SCALE, FLUX_UNIT),
 )
 
 
@@ -86,7 +86,7 @@ def subtitle_of(summary: Summary, fields: xr.Dataset, config: str) -> str:
     if scheme := tomllib.loads(config).get("chemistry", {}).get("scheme"):
         parts.append(f"chemistry: {scheme}")
     if years := summary.get("spinup_years"):
-        parts.append(f"{years} year{'s' * (years > 1)} of spin-up")
+        parts.append(f"{years} {'years' if years > 1 else 'year'} of spin-up")
     return " · ".join(parts)
 
 
@@ -104,20 +104,16 @@ def inputs_blocks(summary: Summary, config: str) -> list[Block]:
 
 
 def field_pictures(fields: xr.Dataset) -> list[Picture]:
-    """Maps at the surface, zonal sections and, if the run has several periods, its course."""
+    """Maps at the surface, zonal sections and, if the run has several periods, time series."""
     pictures = []
     for draw, views in ((plot.map, _MAPS), (plot.zonal_section, _SECTIONS)):
         for view in views:
             values = view.factor * run_mean(fields, *view.variables)
             figure = draw(values, title="", label=view.unit, scale=view.kind, cmap=view.colours)
             pictures.append(picture(figure, view.title, "" if values.any() else "Zero everywhere."))
-    for view in _COURSES if fields.sizes["time"] >= 3 else ():
-        values = view.factor * fields[view.variables[0]]
-        pictures.append(
-            picture(
-                plot.zonal_series(values, title="", units=view.unit, label=view.unit), view.title
-            )
-        )
+    for title, variable, factor, unit in _TIME_SERIES if fields.sizes["time"] >= 3 else ():
+        figure = plot.zonal_series(factor * fields[variable], title="", units=unit, label=unit)
+        pictures.append(picture(figure, title))
     return pictures
 
 
@@ -153,10 +149,9 @@ def budget_blocks(summary: Summary) -> list[Block]:
     start, end, residual = (
         format_number(summary[f"{name}_Mg"]) for name in ("burden_start", "burden_end", "residual")
     )
-    deposited = {PATHWAY_LABELS.get(name, name): mg for name, mg in summary["deposited_Mg"].items()}
     tables = [
         _shares(summary["emitted_Mg"], "Source", "Emission"),
-        _shares(deposited, "Pathway", "Deposition"),
+        _shares(by_pathway(summary), "Pathway", "Deposition"),
     ]
     # A nest also exchanges mercury with the air around it.
     tables += [
@@ -186,29 +181,30 @@ def attribution_blocks(summary: Summary, maps: Sequence[Block] = ()) -> list[Blo
         by_source = _shares(origins.to_dict(), "Source", "By source", _MOST_ROWS)
         blocks.append(Columns([by_source, *maps]))
     if "reservoirs" in summary:
-        blocks = [_COUPLED] * ("legacy" in origins) + blocks
+        if "legacy" in origins:
+            blocks.insert(0, _COUPLED)
     elif "natural" in origins:
         blocks.insert(0, _NATURAL + _legacy_share(summary))
     if own := summary.get("deposited_by_user_region_Mg"):
         frame = pd.DataFrame({"Mg": own}).rename_axis("Region")
         blocks.append(table(frame, "In your own regions", bars="Mg"))
+    return [*blocks, *_region_blocks(regions, amounts)]
 
+
+def _region_blocks(totals: "pd.Series[Any]", amounts: pd.DataFrame) -> list[Block]:
+    """Each region's deposition, with the shares of the leading sources, which are the columns."""
+    frame, title, sources = totals.to_frame("Mg"), "By region", amounts.shape[1]
     leading = amounts.iloc[:, :_MOST_COLUMNS].copy()
-    if (rest := amounts.shape[1] - _MOST_COLUMNS) > 0:
+    if (rest := sources - _MOST_COLUMNS) > 0:
         leading[f"{rest} more"] = amounts.iloc[:, _MOST_COLUMNS:].sum(axis=1)
-    percent = (100 * leading.div(regions, axis=0)).map("{:.1f}".format).add_suffix(", %")
-    by_region = pd.concat(
-        [regions.rename("Mg"), percent] if len(origins) > 1 else [regions.rename("Mg")], axis=1
-    )
-    by_region = by_region.rename(index=region_label).rename_axis("Region")
-    title = "By region" + ", with each source's share" * (len(origins) > 1)
-    blocks.append(table(by_region, title, bars="Mg"))
-    if rest > 0:
-        everything = amounts.rename(index=region_label).T.rename_axis("Source")
-        blocks.append(
-            Folded(f"All {len(origins)} sources in every region, in Mg", [table(everything)])
-        )
-    return blocks
+    if sources > 1:
+        percent = (100 * leading.div(totals, axis=0)).map("{:.1f}".format).add_suffix(", %")
+        frame, title = frame.join(percent), "By region, with each source's share"
+    by_region = table(frame.rename(index=region_label).rename_axis("Region"), title, bars="Mg")
+    if rest <= 0:
+        return [by_region]
+    everything = table(amounts.rename(index=region_label).T.rename_axis("Source"))
+    return [by_region, Folded(f"All {sources} sources in every region, in Mg", [everything])]
 
 
 def _legacy_share(summary: Summary) -> str:
@@ -235,10 +231,7 @@ def _reservoir_blocks(budget: Summary) -> list[Block]:
 
 
 def _shares(amounts: Mapping[Any, float], kind: str, title: str, most: int = 1000) -> Table:
-    rows = sorted(amounts.items(), key=lambda row: -row[1])
-    total = float(sum(amounts.values()))
-    if len(rows) > most + 1:
-        rows[most:] = [(f"{len(rows) - most} more", sum(amount for _, amount in rows[most:]))]
+    rows, total = largest(amounts, most), float(sum(amounts.values()))
     frame = pd.DataFrame([*rows, ("Total", total)], columns=[kind, "Mg"]).set_index(kind)
     if total > 0:
         frame["%"] = (100 * frame["Mg"] / total).map("{:.1f}".format)

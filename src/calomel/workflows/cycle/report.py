@@ -14,6 +14,7 @@ from calomel.report.page import (
     Notes,
     Section,
     format_number,
+    format_signed,
     picture,
     table,
     write_page,
@@ -137,5 +138,5 @@ def _outlook(amounts: xr.DataArray, year: int, unit: str) -> pd.DataFrame:
     frame = pd.DataFrame({f"{unit} in {year}": today})
     for later in _LATER:
         change = 100 * (amounts.sel(year=later).to_series() / today - 1)
-        frame[f"By {later}, %"] = [f"{x:+.0f}".replace("-", "\N{MINUS SIGN}") for x in change]
+        frame[f"By {later}, %"] = [format_signed(percent, 0) for percent in change]
     return frame.rename(index=region_label)

@@ -78,7 +78,7 @@ def write_fire_report(
     if scenario := summary.get("scenario"):
         span = "{base_year} to {future_year} · {warming_K:+.2f} K".format(**scenario)
         subtitle = f"{scenario['name'].upper()} · {span}" if scenario["name"] else span
-    title = "Mercury from fires" + ": a projection" * (present is not None)
+    title = "Mercury from fires" if present is None else "Mercury from fires: a projection"
     write_page(file, title, subtitle, sections)
 
 

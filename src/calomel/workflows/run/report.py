@@ -10,6 +10,7 @@ from calomel.errors import InputError
 from calomel.io.settings import BUILTIN
 from calomel.model.output.result import Result
 from calomel.observations.evaluation import evaluate
+from calomel.plot.style import styled
 from calomel.report.evaluation import evaluation_blocks
 from calomel.report.page import Block, Columns, Section, write_page
 from calomel.report.run import (
@@ -23,6 +24,7 @@ from calomel.report.run import (
 )
 
 
+@styled()
 def write_run_report(folder: str | os.PathLike[str]) -> Path:
     """Write `report.html` in a run's folder, from the files there alone."""
     result = Result(folder)
@@ -44,7 +46,7 @@ def write_run_report(folder: str | os.PathLike[str]) -> Path:
         Section("Against observations", scores),
         Section("Inputs and notes", inputs_blocks(summary, config)),
     ]
-    title = "Atmospheric mercury" + " in a nest" * ("bounds" in summary)
+    title = "Atmospheric mercury in a nest" if "bounds" in summary else "Atmospheric mercury"
     return write_page(result.folder / "report.html", title, subtitle, sections)
 
 

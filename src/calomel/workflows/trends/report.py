@@ -18,7 +18,7 @@ from calomel.report.page import (
     Headlines,
     Notes,
     Section,
-    format_number,
+    format_signed,
     picture,
     require_place_for_page,
     table,
@@ -78,7 +78,7 @@ def _places(trends: Trends, kind: str, places: pd.DataFrame) -> list[Block]:
     frame = frame.rename(index=region_label) if kind == "region" else frame
     listing = table(frame.rename_axis(kind.capitalize()))
     shown = names[:: math.ceil(len(names) / _MOST_BARS)]
-    caption = f"{len(shown)} of the {len(names)}." * (len(shown) < len(names))
+    caption = f"{len(shown)} of the {len(names)}." if len(shown) < len(names) else ""
     figures = [
         picture(plot.trend_origins(trends, shown, kind=kind), "Trends, and their parts", caption),
         picture(plot.trend_series(trends, names[0], kind=kind), "One series, and its line"),
@@ -110,6 +110,4 @@ def _margin(error: float) -> str:
 
 
 def _decimals(percent: float) -> str:
-    if pd.isna(percent):
-        return format_number(None)
-    return f"{percent:+z.2f}".replace("-", "\N{MINUS SIGN}")
+    return format_signed(percent, 2)
