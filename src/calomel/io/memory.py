@@ -184,6 +184,7 @@ def _as_csv(data: Tabular) -> bytes:
     if frame.columns.nlevels > 1:
         raise ValueError('its columns have several levels. Give each one name, as in "Hg0 (kg/yr)"')
     columns = [(str(name), column) for name, column in frame.items()]
+    # A named index is a column. An unnamed one is "time" if it holds dates, or "name" if text.
     for level, name in enumerate(frame.index.names):
         labels = frame.index.get_level_values(level).to_series()
         if name is None and not pd.api.types.is_numeric_dtype(labels):

@@ -15,7 +15,12 @@ STUDY_FILE = "study.json"
 
 
 class Study:
-    """A finished study. `summary` is its `study.json`, which docs/reference/studies.md describes.
+    """A finished study. See docs/reference/studies.md.
+
+    `summary` is its `study.json`. Each of its `members` has `emitted_Mg`, without re-emission, its
+    deposition by region, basin and latitude, and its likeness to the reference. `not_run` and
+    `failed` give reasons, and `kept` names those that were already finished. `station_scores` has
+    the members that carry the natural sources and another, and never stop emitting.
 
     Args:
         folder: The folder that `calomel.study` wrote.
