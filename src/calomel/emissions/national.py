@@ -115,8 +115,9 @@ def _places(table: Table, settings: InventorySettings, prefix: str, regions: Reg
             code = own or province_code(part, code) or (None if nation else region)
             if code is None:
                 table.refuse(rows, province, "is no province that calomel knows. Those of Canada "
-                    "and the United States are built in. Define others under [regions], or "
-                    "remove the column.")  # fmt: skip
+                    "and the United States are built in, and by codes such as BR-PA those of "
+                    "Brazil and Australia. Define others under [regions], or remove the "
+                    "column.")  # fmt: skip
         found[nation, part] = code
     return np.array([found[pair] for pair in zip(nations, parts, strict=True)], object)
 
