@@ -17,6 +17,8 @@ import calomel
 from calomel import InputError
 from calomel.cli import app
 from calomel.emissions.controls import technologies
+from calomel.emissions.pathways import PATHWAYS
+from calomel.emulator import wording
 from calomel.emulator.brief import layout, plain
 from calomel.emulator.brief.findings import Findings
 from calomel.emulator.matrix import write_matrix
@@ -87,7 +89,7 @@ def test_the_parts_of_what_is_emitted_and_deposited_add_up():
     assert found.by_sector.sum() == pytest.approx(flows.emitted)
     assert found.origins.sum() == pytest.approx(flows.from_elsewhere)
     assert flows.from_itself + flows.exported == pytest.approx(on_world, rel=1e-6)
-    assert list(found.under_scenario) == pytest.approx([amount / 2 for amount in flows])
+    assert list(found.with_scenario) == pytest.approx([amount / 2 for amount in flows])
 
 
 @pytest.mark.parametrize(
@@ -188,8 +190,9 @@ def test_amounts_and_shares_have_two_figures_and_never_round_to_all_or_nothing(t
     assert " ".join(text.split()) == expected
 
 
-def test_every_technology_has_plain_words():
-    assert set(plain.TECHNOLOGIES) == set(technologies())
+def test_every_technology_and_pathway_has_plain_words():
+    assert set(wording.PATHWAY_WORDS) == set(PATHWAYS)
+    assert set(wording.TECHNOLOGY_LABELS) == set(technologies())
 
 
 def test_only_an_unedited_brief_is_replaced_and_only_when_asked(emulator, tmp_path):

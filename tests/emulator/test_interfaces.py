@@ -153,6 +153,27 @@ def test_the_command_line_refuses(command, option, message):
         command("query", option)
 
 
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ('{"reduce": {"CHN": 50}, "reduce": {"JPN": 20}}', "reduce"),
+        ('{"reduce": {"CHN": 50, "CHN": 20}}', "CHN"),
+    ],
+)
+def test_a_scenario_file_may_not_repeat_a_key(command, tmp_path, text, key):
+    (file := tmp_path / "plan.json").write_text(text)
+    with pytest.raises(InputError, match=f'plan.json has the key "{key}" twice'):
+        command("query", "--scenario", file)
+
+
+@pytest.mark.parametrize("words", [("export", "a.html"), ("brief", "JPN"), ("serve",)])
+def test_every_command_says_how_an_inventory_was_read(command, tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Emulator, "serve", lambda *address: None)
+    (tmp_path / "own.csv").write_text("country,year,Hg0 (kg/yr)\nJPN,2018,900\nJPN,2020,700\n")
+    assert "holds 2018, 2020, and the last is used" in command(*words, "--inventory", "own.csv")
+
+
 def test_several_receptors(command):
     words = "query", "--receptor=MLT", "--receptor=canada"
     assert re.findall(r"Largest sources for (\w+)", command(*words)) == ["MLT", "CAN"]

@@ -93,7 +93,9 @@ def export(
     overwrite: Overwrite = False,
 ) -> None:
     """Write the page, which works offline, the spreadsheet, or a scenario's table."""
-    print(f"Wrote {asked.emulator.export(file, overwrite=overwrite, **asked.keys)}")
+    asked.emulator.export(file, overwrite=overwrite, **asked.keys)
+    _print_inventory_notes(asked)
+    print(f"Wrote {file}")
 
 
 @emulator.command()
@@ -106,8 +108,7 @@ def brief(
 ) -> None:
     """Write two pages on one country for a minister, as a PDF. The scenario may be left out."""
     file = asked.emulator.brief(country, out, overwrite=overwrite, **asked.keys)
-    for note in asked.emulator.answer()["notes"]:  # how an inventory was read
-        print(f"Note: {note}")
+    _print_inventory_notes(asked)
     print(f"Wrote {file}")
 
 
@@ -119,6 +120,7 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any that is free.")] = 8000,
 ) -> None:
     """Serve the page and the API, until Ctrl-C."""
+    _print_inventory_notes(asked)
     asked.emulator.serve(host, port)
 
 
@@ -183,6 +185,13 @@ def build(
     )
     done = f"Wrote {out}. Ask it with `calomel emulator query --matrix {out}`."
     print(as_json_text(built.provenance) if as_json else done)
+
+
+def _print_inventory_notes(asked: Asked) -> None:
+    from calomel.emulator.queries import inventory_notes
+
+    for note in inventory_notes(asked.emulator):
+        print(f"Note: {note}", flush=True)
 
 
 @contextmanager

@@ -37,8 +37,8 @@ def explanations(responses: Responses) -> dict[str, str]:
             f" Countries have {members[-1]} members, with one weather year and one mechanism, so "
             "their ranges are narrower than they should be."
         )
-    replaced = dict.fromkeys(responses.label(row["country"]) for row in responses.inventory)
-    own = f", with your inventory for {', '.join(replaced)}" if replaced else ""
+    replaced = ", ".join(map(responses.label, responses.own_countries))
+    own = f", with your inventory for {replaced}" if replaced else ""
     return {
         "What the figures are": (
             "Tonnes (Mg) of mercury that fall in a year, once the air has adjusted, from the "

@@ -168,7 +168,7 @@ class Emulator(Queries):
         """The page and the API, for any ASGI server."""
         from calomel.emulator.web.api import make_app
 
-        return make_app(self, self._responses)
+        return make_app(self._responses)
 
     def serve(self, host: str = "127.0.0.1", port: int = 8000) -> None:
         """Serve `app` until interrupted. Port 0 takes any that is free."""

@@ -18,7 +18,7 @@ RESAMPLES = 400
 RANKS = (10, 391)  # of the two bounds among the sorted resamples, from 1
 _MOST_DRAWN = 9
 ROUNDING = 1e-9  # a change of less, in per cent, is none
-_FEW = 0.15  # of the pieces, up to which picking their rates out is quicker than reading all
+_FEW = 0.15  # up to this share of the pieces, picking their rates out beats reading all
 _TRACE = 1e-30  # Mg a year, below which a percentage would overflow single precision
 
 
@@ -95,16 +95,16 @@ class Ensemble:
         masses = weights[..., :PARTICULATE, :].reshape(*weights.shape[:-2], -1)
         return np.asarray(masses @ self.rates[0] + weights[..., PARTICULATE, :] @ self.particulate)
 
-    def answer(self, both: Comparison) -> dict[str, Array]:
+    def answer(self, comparison: Comparison) -> dict[str, Array]:
         """The columns of `Emulator.query` that depend on the ensemble."""
-        is_today = np.array_equal(both.reference, today(self.pieces))
-        before = self._today if is_today else self._reference(both.reference)
+        is_today = np.array_equal(comparison.reference, today(self.pieces))
+        before = self._today if is_today else self._reference(comparison.reference)
         # Most scenarios change few pieces, and reading all the rates is most of a query's work.
-        changed = np.flatnonzero((both.value != both.reference).any(axis=0))
+        changed = np.flatnonzero((comparison.value != comparison.reference).any(axis=0))
         if len(changed) < self.pieces * _FEW:
-            members = before.members + self._sum(both.value - both.reference, changed)
+            members = before.members + self._sum(comparison.value - comparison.reference, changed)
         else:
-            members = self.members(both.value)
+            members = self.members(comparison.value)
         reference, value = before.members[:, 0], members[:, 0]
         lower, upper = before.bounds
         value_lower, value_upper = self._about_centre(members)
@@ -152,7 +152,7 @@ class Ensemble:
 
 
 def _bounds(statistic: Array) -> Array:
-    """The lower and upper bounds of a statistic on (receptor, resample), which is spoilt."""
+    """The two bounds of a statistic on (receptor, resample), which is sorted in place."""
     statistic.sort(axis=1)
     return statistic[:, np.subtract(RANKS, 1)].T.astype(float)
 

@@ -12,7 +12,15 @@ from calomel.emissions.sectors import ASGM, SECTORS
 from calomel.emulator.matrix import Matrix
 from calomel.emulator.names import LONGEST_ECHO, Names
 from calomel.emulator.reservoirs import YEARS
-from calomel.emulator.scenario import MOST_GROWTH, Changes, Fitting, Scenario, ScenarioKeys, within
+from calomel.emulator.scenario import (
+    MOST_GROWTH,
+    USUAL_COAL,
+    Changes,
+    Retrofit,
+    Scenario,
+    ScenarioKeys,
+    within,
+)
 from calomel.errors import InputError, argument, command
 from calomel.geography.regions import region_label
 from calomel.kernels.arrays import Array, Indices
@@ -23,7 +31,7 @@ _COALS = Names(get_args(CoalRank), "coal", "calomel")
 
 
 class Levers:
-    """Each source, and each sector in it, named SOURCE:SECTOR. `masks` give their pieces.
+    """A lever is a source, or a sector in one, named SOURCE:SECTOR. `masks` give their pieces.
 
     `base_years` are those of each piece's emissions. `particulate_share` is HgP's part of the
     matrix's reactive form.
@@ -39,12 +47,15 @@ class Levers:
         self._sectors = Names(self.sectors, "sector")
         self.masks: dict[str, Array] = {}
         self.labels: dict[str, str] = {}
+        self._parts: dict[str, tuple[str, str]] = {}
         in_sector = {sector: np.array(matrix.sectors) == sector for sector in self.sectors}
         for source, pieces in zip(matrix.sources, matrix.covers, strict=True):
             self.masks[source], self.labels[source] = pieces, region_label(source)
+            self._parts[source] = source, ""
             for sector in self.sectors:
-                self.masks[f"{source}:{sector}"] = pieces & in_sector[sector]
-                self.labels[f"{source}:{sector}"] = f"{self.labels[source]}: {sector}"
+                lever = f"{source}:{sector}"
+                self.masks[lever], self._parts[lever] = pieces & in_sector[sector], (source, sector)
+                self.labels[lever] = f"{self.labels[source]}: {sector}"
         self._rank = {name: rank for rank, name in enumerate(self.masks)}
         nowhere = np.zeros(len(base_years), bool)
         self.continents = continents_of(
@@ -67,6 +78,14 @@ class Levers:
             )
         return f"{source}:{self._sectors.resolve(sector)}"
 
+    def split(self, lever: str) -> tuple[str, str]:
+        """Its source, and its sector or an empty string."""
+        return self._parts[lever]
+
+    def emits(self, lever: str) -> bool:
+        """Whether it emits anything in the central inventory."""
+        return bool(self.emission[self.masks[lever]].any())
+
     def scenario(
         self,
         reduce: Changes = None,
@@ -88,7 +107,7 @@ class Levers:
         return Scenario(
             scale=self._changes(plan.get("scale"), "scale", MOST_GROWTH, "a factor, such as 1.3,"),
             reduce=self._changes(reduce, "reduction", 100, "a percentage"),
-            controls=self._fittings(plan.get("controls") or ()),
+            controls=self._retrofits(plan.get("controls") or ()),
             reactive=self._changes(reactive, "reactive share", 1, "a fraction"),
             shift=self._changes(shift, "shift", 1, "a fraction", least=-1),
             pathway=_pathway(plan.get("pathway")),
@@ -97,7 +116,7 @@ class Levers:
             year=self._year(plan.get("year"), "year"),
         )
 
-    def fitting(self, source: str, before: str, after: str, share: object, coal: str) -> Fitting:
+    def retrofit(self, source: str, before: str, after: str, share: object, coal: str) -> Retrofit:
         """One control on a lever, checked."""
         source, what = self.resolve(source), f'The control of "{source[:LONGEST_ECHO]}"'
         control = Control.model_construct(
@@ -106,10 +125,10 @@ class Levers:
             coal=cast(CoalRank, _COALS.resolve(coal)),
             share=(part := within(share, 1, f'The share controlled of "{source}"', "a fraction")),
         )
-        sector = source.rpartition(":")[2]
+        _, sector = self.split(source)
         if control.before == CLOSED:
             raise InputError(f'{what} sets out from "{CLOSED}", which emits nothing. Name another.')
-        if self.sectors and sector not in self.sectors:
+        if self.sectors and not sector:
             raise InputError(f"{what} names no sector. Choose one of {', '.join(self.sectors)}.")
         if sector in SECTORS and (sector == ASGM) != control.before.startswith("gold-"):
             raise InputError(
@@ -117,10 +136,10 @@ class Levers:
                 f'"gold-" serve the sector {ASGM}, and no others do.'
             )
         effect = effect_of(control, {}, what)
-        return Fitting(source, control.before, control.after, part, control.coal, effect)
+        return Retrofit(source, control.before, control.after, part, control.coal, effect)
 
-    def _fittings(self, controls: Sequence[Mapping[str, Any]]) -> tuple[Fitting, ...]:
-        fittings = []
+    def _retrofits(self, controls: Sequence[Mapping[str, Any]]) -> tuple[Retrofit, ...]:
+        retrofits = []
         for entry in controls:
             keys = set(entry) if isinstance(entry, Mapping) else set()
             if not {"before", "after", "share"} <= keys <= {*_CONTROL_KEYS}:
@@ -133,17 +152,17 @@ class Levers:
                 map(str, filter(None, [entry.get("region") or "all", entry.get("sector")]))
             )
             sides, coal = (str(entry["before"]), str(entry["after"])), entry.get("coal")
-            fittings.append(self.fitting(source, *sides, entry["share"], str(coal or "bituminous")))
-        treated = sum(each.share * self.masks[each.source] for each in fittings)
+            retrofits.append(self.retrofit(source, *sides, entry["share"], str(coal or USUAL_COAL)))
+        treated = sum(each.share * self.masks[each.source] for each in retrofits)
         if (most := np.max(treated)) > 1 + 1e-9:
             sharing = [
-                each.source for each in fittings if self.masks[each.source][np.argmax(treated)]
+                each.source for each in retrofits if self.masks[each.source][np.argmax(treated)]
             ]
             raise InputError(
                 f"The controls of {' and '.join(dict.fromkeys(sharing))} treat {100 * most:g} % of "
                 "the same emissions. Lower their shares, to add up to 1 at most."
             )
-        return tuple(fittings)
+        return tuple(retrofits)
 
     def _changes(
         self, changes: Changes, what: str, most: float, unit: str, least: float = 0

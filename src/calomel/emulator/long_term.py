@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from calomel.emissions.pathways import CONTINENTS
-from calomel.emulator.reservoirs import RESERVOIRS, YEARS, kernels
+from calomel.emulator.reservoirs import RESERVOIRS, YEARS, step_responses
 from calomel.emulator.responses import TOTALS, Responses
 from calomel.emulator.weights import ELEMENTAL
 from calomel.geography.regions import WORLD_REGIONS
@@ -13,8 +13,8 @@ from calomel.kernels.arrays import Array
 _MG_A_YEAR = {"units": "Mg year-1"}
 
 
-class Drivers:
-    """What joins a matrix to the kernels of the cycle.
+class CycleCoupling:
+    """What joins a matrix to the step responses of the cycle.
 
     `emitted` is the Mg a year for a weight of 1, on (form, piece, Hg0 and oxidised), and `parts` is
     the same as shares. `spread` is each receptor's part of the legacy that lands on each of the 21
@@ -43,28 +43,29 @@ class Drivers:
 
 def path(responses: Responses, change: Array) -> xr.Dataset:
     """`change` is in the weights, on (year, form, piece). See `Emulator.long_term`."""
-    drivers, answers = Drivers(responses), kernels()
+    coupling, cycle = CycleCoupling(responses), step_responses()
     steps = np.diff(change, axis=0, prepend=0)
     years = np.flatnonzero(steps.any(axis=(1, 2)))
     ages = np.arange(len(YEARS))[:, None] - years
 
-    def since(kernel: Array) -> Array:
-        """A kernel begun anew in each year that has a step, on (year, step, box, ...)."""
-        return np.take(np.concatenate([kernel, 0 * kernel]), ages, axis=0)  # zeros before it
+    def shifted(response: Array) -> Array:
+        """A step response begun anew in each year that has a step, on (year, step, box, ...)."""
+        # The negative ages before a step index the zeros at the end.
+        return np.take(np.concatenate([response, np.zeros_like(response)]), ages, axis=0)
 
-    emitted = np.tensordot(steps[years], drivers.by_box(drivers.emitted), 2)
+    emitted = np.tensordot(steps[years], coupling.by_box(coupling.emitted), 2)
     legacy, reemitted, masses, buried = (
-        np.einsum("ysb...,sb->y...", since(kernel), emitted)
-        for kernel in (answers.legacy, answers.reemitted, answers.masses, answers.buried)
+        np.einsum("ysb...,sb->y...", shifted(response), emitted)
+        for response in (cycle.legacy, cycle.reemitted, cycle.masses, cycle.buried)
     )
-    legacy = legacy @ drivers.spread.T
+    legacy = legacy @ coupling.spread.T
     # Each weight as far as the air has adjusted to it
     adjusted = np.zeros_like(change)
     for continent in range(len(CONTINENTS)):
-        own = drivers.continent == continent
-        for form in range(2):
-            reached = since(answers.adjusted[:, 2 * continent + form])
-            part = steps[years][..., own] * drivers.parts[:, own, form]
+        own = coupling.continent == continent
+        for oxidised in (0, 1):
+            reached = shifted(cycle.adjusted[:, 2 * continent + oxidised])
+            part = steps[years][..., own] * coupling.parts[:, own, oxidised]
             adjusted[..., own] += np.tensordot(reached, part, 1)
     deposition = responses.deposition(adjusted) + legacy
     return xr.Dataset(

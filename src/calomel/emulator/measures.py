@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from calomel.emulator.levers import Levers
-from calomel.emulator.scenario import Fitting
+from calomel.emulator.scenario import USUAL_COAL, Retrofit
 from calomel.errors import InputError
 from calomel.io.memory import Tabular, in_memory
 from calomel.io.tables.columns import Columns, column_key
@@ -38,11 +38,11 @@ _DOUBTS = (
 class Measures(NamedTuple):
     """`rows` have measure, source, reduction_percent, cost (in the user's unit) and group.
 
-    A measure with one of the `fittings` is a control, and any other is a plain cut.
+    A measure with one of the `retrofits` is a control, and any other is a plain cut.
     """
 
     rows: pd.DataFrame
-    fittings: list[Fitting | None]
+    retrofits: list[Retrofit | None]
     notes: tuple[str, ...]  # the columns and sheets that were not used
 
 
@@ -70,25 +70,25 @@ def read_measures(
             sources.append(
                 levers.resolve(region if sector.lower() in ("", "all") else f"{region}:{sector}")
             )
-    fittings = _fittings(table, sources, levers)
-    is_cut = np.array([each is None for each in fittings])
+    retrofits = _retrofits(table, sources, levers)
+    is_cut = np.array([each is None for each in retrofits])
     percents = _percents(
         table, _REDUCTION, is_cut, "stands beside a technology, which sets its own cut"
     )
-    for row, each in enumerate(fittings):
+    for row, each in enumerate(retrofits):
         if each:
             percents[row] = 100 * each.share * (1 - each.effect.remaining)
     named = {"measure": table.text(name), "source": sources, "reduction_percent": percents}
     rows = pd.DataFrame(named | {"cost": costs, "group": _optional(table, *_GROUP)})
     if not is_cut.all():
-        rows["before"] = [each.before if each else "" for each in fittings]
-        rows["after"] = [each.after if each else "" for each in fittings]
+        rows["before"] = [each.before if each else "" for each in retrofits]
+        rows["after"] = [each.after if each else "" for each in retrofits]
     _refuse_doubtful(table, meanings.option)
-    return Measures(rows, fittings, tuple(table.notes()))
+    return Measures(rows, retrofits, tuple(table.notes()))
 
 
-def _fittings(table: Table, sources: list[str], levers: Levers) -> list[Fitting | None]:
-    found: list[Fitting | None] = [None] * len(table)
+def _retrofits(table: Table, sources: list[str], levers: Levers) -> list[Retrofit | None]:
+    found: list[Retrofit | None] = [None] * len(table)
     if not (table.find("before") or table.find("after")):
         return found
     before, after = (_optional(table, table.require(side)) for side in ("before", "after"))
@@ -97,8 +97,8 @@ def _fittings(table: Table, sources: list[str], levers: Levers) -> list[Fitting 
     for row in np.flatnonzero(is_control).tolist():
         with _at_row(table, row):
             sides = before[row], after[row]
-            found[row] = levers.fitting(
-                sources[row], *sides, shares[row], coals[row] or "bituminous"
+            found[row] = levers.retrofit(
+                sources[row], *sides, shares[row], coals[row] or USUAL_COAL
             )
     return found
 

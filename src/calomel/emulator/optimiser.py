@@ -12,7 +12,7 @@ from calomel.emulator.measures import Measures
 from calomel.emulator.programme import Programme
 from calomel.emulator.responses import Responses
 from calomel.emulator.scenario import within
-from calomel.emulator.weights import fitted, today
+from calomel.emulator.weights import retrofit_change, today
 from calomel.errors import InputError, argument
 from calomel.kernels.arrays import Array
 
@@ -67,7 +67,7 @@ def optimise(responses: Responses, measures: Measures, targets: Mapping[str, flo
     curve, notes = _curve(problem, measures.rows, taken)
     cuts = measures.rows[taken & ~problem.is_control]
     left = (1 - cuts.reduction_percent / 100).groupby(cuts.source, sort=False).prod()
-    fittings = (measures.fittings[index] for index in np.flatnonzero(taken))
+    retrofits = (measures.retrofits[index] for index in np.flatnonzero(taken))
     results = {"target_percent": problem.targets, "achieved_percent": problem.achieved(taken)}
     return Plan(
         cost=float(measures.rows.cost[taken].sum()),
@@ -76,7 +76,7 @@ def optimise(responses: Responses, measures: Measures, targets: Mapping[str, flo
         targets=pd.DataFrame(results).rename_axis("receptor"),
         curve=curve,
         notes=(*responses.notes, *measures.notes, *notes),
-        controls=tuple(each.to_dict() for each in fittings if each),
+        controls=tuple(each.to_dict() for each in retrofits if each),
     )
 
 
@@ -97,11 +97,10 @@ class _Problem:
 
     def __init__(self, responses: Responses, measures: Measures, targets: dict[str, float]) -> None:
         self.targets, levers = pd.Series(targets), responses.levers
-        self.is_control = np.array([each is not None for each in measures.fittings])
+        self.is_control = np.array([each is not None for each in measures.retrofits])
         columns, now = [*map(responses.names.index, targets)], today(len(responses.emitted))
-        by_form = np.array(
-            [responses.by_piece(np.roll(now, form, axis=0))[:, columns] for form in range(len(now))]
-        )
+        one_form_each = np.eye(len(now))[..., None] * np.ones_like(now)
+        by_form = np.array([responses.by_piece(each)[:, columns] for each in one_form_each])
         # Per cent of today's deposition, on (form, piece, receptor)
         by_form *= 100 / np.maximum(by_form[0].sum(axis=0), 1e-300)
         covers = np.array([levers.masks[source] for source in measures.rows.source])
@@ -109,8 +108,10 @@ class _Problem:
         self._today, self._kept = by_form[0], 1 - covers * cuts[:, None]
         self._gains = np.array(
             [
-                -np.einsum("fp,fpr->pr", fitted(levers, each, now), by_form) if each else by_form[0]
-                for each in measures.fittings
+                -np.einsum("fp,fpr->pr", retrofit_change(levers, each, now), by_form)
+                if each
+                else by_form[0]
+                for each in measures.retrofits
             ]
         )
         self._aimed = self.targets.to_numpy() > 0
@@ -119,8 +120,10 @@ class _Problem:
 
     def achieved(self, taken: Array) -> "pd.Series[float]":
         """The cut in each receptor's deposition, in per cent."""
-        left, fittings = self._kept[taken].prod(axis=0), self._gains[taken & self.is_control]
-        return pd.Series((1 - left) @ self._today + left @ fittings.sum(axis=0), self.targets.index)
+        left, retrofits = self._kept[taken].prod(axis=0), self._gains[taken & self.is_control]
+        return pd.Series(
+            (1 - left) @ self._today + left @ retrofits.sum(axis=0), self.targets.index
+        )
 
     def progress(self, taken: Array) -> float:
         """The per cent of all targets together that is reached."""

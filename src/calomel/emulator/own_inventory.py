@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +30,7 @@ TableSource = str | PathLike[str] | Tabular
 KEYS = ("country", "year", "units", "missing", "speciation")
 _PREFIX = "inventory."
 _HEADINGS = ("Hg0 (Mg/yr)", "Hg2 (Mg/yr)", "HgP (Mg/yr)")
-_SUSPECT_RATIO = 30  # to the matrix's total, beyond which the unit is in doubt
+SUSPECT_RATIO = 30  # to the matrix's total, beyond which the unit is in doubt
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,6 @@ class OwnInventory:
             | dict(zip(_HEADINGS, amounts.tolist(), strict=True))
             for (country, sector), amounts in self.amounts.items()
         ]
-
-
-class Replaced(NamedTuple):
-    """A matrix with an own inventory in it, and which of its pieces are that inventory's."""
-
-    matrix: Matrix
-    own: Array
 
 
 def read_inventory(
@@ -115,13 +108,17 @@ def read_inventory(
     return replace(found, notes=(*found.notes, *_differences(found, matrix)))
 
 
-def with_inventory(matrix: Matrix, inventory: OwnInventory, particulate_share: float) -> Replaced:
-    """Each row is spread as the central inventory spreads that sector of that country.
+def with_inventory(
+    matrix: Matrix, inventory: OwnInventory, particulate_share: float
+) -> tuple[Matrix, Array]:
+    """The matrix with an own inventory in it, and which of its pieces are that inventory's.
 
-    The table takes the place of every inventory of the ensemble.
+    Each row is spread as the central inventory spreads that sector of that country. The table takes
+    the place of every inventory of the ensemble.
     """
     replaced = matrix.covers[[*map(matrix.sources.index, inventory.countries)]].any(axis=0)
-    kept, donors, sectors, weights, emitted = np.flatnonzero(~replaced), [], [], [], []
+    kept = np.flatnonzero(~replaced)
+    donors, sectors, weights, emitted = [], [], [], []
     for (country, sector), wanted in inventory.amounts.items():
         pieces = _donors(matrix, country, sector)
         own = matrix.emission[0, pieces].sum(axis=0)
@@ -157,7 +154,7 @@ def with_inventory(matrix: Matrix, inventory: OwnInventory, particulate_share: f
         near_source=with_new_pieces(matrix.near_source[None, None], 0 * on_countries)[0, 0],
         particulate=np.vstack([matrix.particulate[kept], factors * matrix.particulate[donors]]),
     )
-    return Replaced(found, np.arange(len(found.sectors)) >= len(kept))
+    return found, np.arange(len(found.sectors)) >= len(kept)
 
 
 def _donors(matrix: Matrix, country: str, sector: str) -> Indices:
@@ -231,7 +228,7 @@ def _differences(inventory: OwnInventory, matrix: Matrix) -> list[str]:
         given = {key[1]: each.sum() for key, each in inventory.amounts.items() if key[0] == country}
         old, new = emitted[pieces].sum(), sum(given.values())
         note = f"{label} emits {new:.4g} Mg a year by its own inventory, in place of {old:.4g}."
-        if new and not 1 / _SUSPECT_RATIO < old / new < _SUSPECT_RATIO:
+        if new and not 1 / SUSPECT_RATIO < old / new < SUSPECT_RATIO:
             note += " Check the table's unit."
         held = dict.fromkeys(sectors[pieces & (emitted > 0)].tolist())
         if ALL not in given and (lacking := [each for each in held if each not in given]):

@@ -71,21 +71,21 @@ class Programme:
 
     def _add_class(self, measures: Measures, variables: dict[int, int]) -> None:
         """`variables` map to their measures."""
-        cuts, fittings = measures.rows.reduction_percent.to_numpy() / 100, measures.fittings
+        cuts, retrofits = measures.rows.reduction_percent.to_numpy() / 100, measures.retrofits
         removed: list[int] = []
         for variable, measure in variables.items():
-            if fittings[measure] is None:
+            if retrofits[measure] is None:
                 earlier = dict.fromkeys(removed, cuts[measure])
                 self._rows.append((earlier | {variable: 1}, cuts[measure]))
                 self._rows.append(({variable: 1, measure: -cuts[measure]}, 0))
                 removed.append(variable)
         shares, treated = {}, dict.fromkeys(removed, 1.0)
         for variable, measure in variables.items():
-            if fitting := fittings[measure]:
+            if retrofit := retrofits[measure]:
                 self._rows.append(({variable: 1, measure: -1}, 0))
                 self._rows.append((dict.fromkeys([*removed, variable], 1.0), 1))
                 self._rows.append((dict.fromkeys([*removed, variable], -1.0) | {measure: 1}, 0))
-                shares[measure] = treated[variable] = fitting.share
+                shares[measure] = treated[variable] = retrofit.share
         if sum(shares.values()) > 1:
             # The second follows from the first, and spares the solver much of its search.
             self._rows += [(shares, 1), (treated, 1)]

@@ -75,8 +75,8 @@ class Queries:
         """
         responses = self._responses
         scenario = responses.levers.scenario(reduce, reactive, shift, **plan)
-        both = weights(responses.levers, scenario)
-        columns = self._columns(scenario, both)
+        comparison = weights(responses.levers, scenario)
+        columns = self._columns(scenario, comparison)
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         document: dict[str, Any] = {"receptors": {}, "totals": {}}
         for name, kind, row in zip(responses.names, responses.kinds, rows, strict=True):
@@ -84,8 +84,8 @@ class Queries:
             table[name] = dict(zip(columns, row, strict=True))
         return document | {
             "emission": {
-                "reference_Mg": float(np.sum(responses.emitted * mass(both.reference))),
-                "value_Mg": float(np.sum(responses.emitted * mass(both.value))),
+                "reference_Mg": float(np.sum(responses.emitted * mass(comparison.reference))),
+                "value_Mg": float(np.sum(responses.emitted * mass(comparison.value))),
                 "today_Mg": float(responses.emitted.sum()),
             },
             "scenario": scenario.to_dict(),
@@ -111,8 +111,8 @@ class Queries:
         responses = self._responses
         column, matrix = responses.position(receptor), responses.matrix
         scenario = responses.levers.scenario(reduce, reactive, shift, **plan)
-        both = [matrix.covers @ each[:, column] for each in self._by_piece(scenario)]
-        return self._described(self._ranked(matrix.sources, "source", both), scenario)
+        amounts = [matrix.covers @ each[:, column] for each in self._by_piece(scenario)]
+        return self._described(self._ranked(matrix.sources, "source", amounts), scenario)
 
     def destinations(
         self,
@@ -127,8 +127,8 @@ class Queries:
         levers = self._responses.levers
         pieces = levers.masks[levers.resolve(source)]
         scenario = levers.scenario(reduce, reactive, shift, **plan)
-        both = [pieces @ each for each in self._by_piece(scenario)]
-        return self._described(self._ranked(self._responses.names, "receptor", both), scenario)
+        amounts = [pieces @ each for each in self._by_piece(scenario)]
+        return self._described(self._ranked(self._responses.names, "receptor", amounts), scenario)
 
     def long_term(
         self,
@@ -153,8 +153,8 @@ class Queries:
             return path
         return path.assign_coords(calendar_year=("year", path.year.values + scenario.start - 1))
 
-    def _columns(self, scenario: Scenario, both: Comparison) -> dict[str, Array]:
-        columns = self._responses.columns(both)
+    def _columns(self, scenario: Scenario, comparison: Comparison) -> dict[str, Array]:
+        columns = self._responses.columns(comparison)
         if scenario.start and scenario.year:
             by_year = self._path(scenario)["deposition_change_Mg"].values
             age = scenario.year - scenario.start
@@ -171,13 +171,14 @@ class Queries:
         frame.attrs["notes"] = wording.notes(self._responses, scenario)
         return frame
 
-    def _ranked(self, names: list[str], role: str, both: list[Array]) -> pd.DataFrame:
+    def _ranked(self, names: list[str], role: str, amounts: list[Array]) -> pd.DataFrame:
         responses = self._responses
+        reference, value = amounts
         columns = {
             "label": [responses.label(name) for name in names],
             "kind": [responses.kind(name) for name in names],
-            "reference_Mg": both[0].clip(0),
-            "value_Mg": both[1].clip(0),
+            "reference_Mg": reference.clip(0),
+            "value_Mg": value.clip(0),
         }
         frame = pd.DataFrame(columns, pd.Index(names, name=role))
         return frame.sort_values("reference_Mg", ascending=False, kind="stable")
@@ -192,6 +193,11 @@ def exchange_document(queries: Queries, region: str, keys: dict[str, Any]) -> di
         "destinations": queries.destinations(name, **keys).to_dict("index"),
         "basis": origins.attrs["basis"],
     }
+
+
+def inventory_notes(queries: Queries) -> tuple[str, ...]:
+    """How the user's own inventory was read."""
+    return queries._responses.notes
 
 
 def long_term_document(queries: Queries, keys: dict[str, Any]) -> dict[str, Any]:

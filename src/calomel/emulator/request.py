@@ -1,5 +1,7 @@
 """A scenario as JSON: the body of a request to the API, and a file for the command line."""
 
+import json
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,12 +10,13 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from calomel.emissions.pathways import PATHWAYS
 from calomel.emulator.names import LONGEST_ECHO
-from calomel.emulator.scenario import MOST_GROWTH
+from calomel.emulator.scenario import MOST_GROWTH, USUAL_COAL
 from calomel.errors import InputError
 from calomel.io.memory import in_memory
 from calomel.io.paths import InMemory, Snapshot
 from calomel.io.tables.files import marked_encoding, read_bytes
 
+MOST_BYTES = 256 * 1024  # of a body
 EXAMPLE = '{"reduce": {"east-asia": 50}, "reactive": {"europe": 0.2}}'
 _Table = str | list[dict[str, str | float | None]]
 _Fraction = Annotated[float, Field(ge=0, le=1)]
@@ -31,7 +34,7 @@ class Control(_Strict):
     before: str = Field(examples=["coal-precipitator"])
     after: str = Field(examples=["coal-scrubber"])
     share: _Fraction
-    coal: str = "bituminous"
+    coal: str = USUAL_COAL
 
 
 class Inventory(_Strict):
@@ -45,7 +48,7 @@ class Inventory(_Strict):
     speciation: dict[str, float] | None = None
 
 
-class Request(_Strict):
+class ScenarioRequest(_Strict):
     """The keys of `Emulator.query`, and the `inventory` and `near_source` of `Emulator`."""
 
     scale: dict[str, Annotated[float, Field(ge=0, le=MOST_GROWTH)]] = Field(
@@ -100,16 +103,28 @@ def sent_table(content: bytes) -> InMemory:
     return InMemory("sent", Snapshot("table", content, ()), "the inventory")
 
 
-def read_request(file: Path) -> Request:
+def read_request(file: Path) -> ScenarioRequest:
     """A file that holds the body of a request."""
     content = read_bytes(file)
     text = content.decode(marked_encoding(content) or "cp1252", "replace")
+    text = text.lstrip("\N{ZERO WIDTH NO-BREAK SPACE}")
     try:
-        return Request.model_validate_json(text.lstrip("\N{ZERO WIDTH NO-BREAK SPACE}"))
+        request = ScenarioRequest.model_validate_json(text)
     except ValidationError as error:
         raise InputError(
             f"{file}: {fault(error.errors())}. Write JSON such as {EXAMPLE}."
         ) from None
+
+    def refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1:
+                raise InputError(
+                    f'{file} has the key "{key[:LONGEST_ECHO]}" twice in one object, and only the '
+                    "last would count. Join them into one."
+                )
+
+    json.loads(text, object_pairs_hook=refuse_repeats)
+    return request
 
 
 def fault(errors: Any) -> str:

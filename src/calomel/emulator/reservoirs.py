@@ -24,8 +24,8 @@ _GROUND = {
 RESERVOIRS = ("atmosphere", *_GROUND)
 
 
-class Kernels(NamedTuple):
-    """The answers to 1 Mg a year more from the start of the first of YEARS, on (year, box, ...).
+class StepResponses(NamedTuple):
+    """The response to 1 Mg a year more from the start of the first of YEARS, on (year, box, ...).
 
     A box of the air is a continent and a form: twice the continent's index, plus one if oxidised.
     Rates are means over the year, and masses are those at its end.
@@ -39,7 +39,7 @@ class Kernels(NamedTuple):
 
 
 @cache
-def kernels() -> Kernels:
+def step_responses() -> StepResponses:
     """Those of the default run's cycle."""
     system, states = default_system(), step_states(len(YEARS))
     states = states.reshape(len(states), -1, states.shape[-1])
@@ -52,7 +52,7 @@ def kernels() -> Kernels:
     means[..., FROM_PEOPLE] = 0
     ground = boxes.by_reservoir(states[1:, :, GROUND]).sum(axis=-1)
     ground = ground[..., [*map(boxes.RESERVOIRS.index, _GROUND.values())]]
-    return Kernels(
+    return StepResponses(
         adjusted=primary / system.response.years[FROM_PEOPLE],
         legacy=boxes.by_region(system.deposition(means)),
         reemitted=system.emission(means).sum(axis=-1),

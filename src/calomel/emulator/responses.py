@@ -45,7 +45,8 @@ class Responses:
         inventory: TableSource | Mapping[str, Any] | None = None,
         near_source: bool = True,
     ) -> None:
-        self.stored, matrix = stored, corrected(stored) if near_source else stored
+        self.stored = stored
+        matrix = corrected(stored) if near_source else stored
         self.near_source = matrix is not stored
         matrix = _without_undershoots(matrix)
         hg2, hgp = stored.emission[0, :, 1:].sum(axis=0)
@@ -74,8 +75,7 @@ class Responses:
         self._blas = ThreadpoolController().select(user_api="blas")
         self.emitted = matrix.emission[0].sum(axis=1)
 
-        self.background = {"fire": np.zeros(len(self.names)), "natural": np.zeros(len(self.names))}
-        self.background["other"] = np.zeros(len(self.names))
+        self.background = {key: np.zeros(len(self.names)) for key in ("fire", "natural", "other")}
         for origin, amounts in matrix.background.items():
             regions, countries = np.split(np.maximum(amounts, 0), [len(matrix.regions)])
             kept = origin if origin in self.background else "other"
@@ -96,6 +96,11 @@ class Responses:
         design = self.matrix.levels | {"reactive_share": ["native", *self.matrix.reactive_shares]}
         return self.matrix.provenance | {"ensemble": design, "sectors": self.levers.sectors}
 
+    @property
+    def own_countries(self) -> list[str]:
+        """Those whose emissions are from the user's own inventory."""
+        return list(dict.fromkeys(row["country"] for row in self.inventory))
+
     def kind(self, name: str) -> str:
         """What sort of receptor or source this is."""
         groups = (TOTAL, TOTALS), (LAND, LAND_REGIONS), (OCEAN, OCEANS), (OWN, self.matrix.regions)
@@ -109,11 +114,11 @@ class Responses:
         """A receptor's place among `names`. An unknown one raises InputError."""
         return self.names.index(self._receptors.resolve(receptor))
 
-    def columns(self, both: Comparison) -> dict[str, Array]:
+    def columns(self, comparison: Comparison) -> dict[str, Array]:
         """The columns of `Emulator.query`."""
         # The products are small: on a busy machine, BLAS threads take far longer just to meet.
         with self._blas.limit(limits=1):
-            answers = [ensemble.answer(both) for ensemble in self.ensembles]
+            answers = [ensemble.answer(comparison) for ensemble in self.ensembles]
         joined = {key: np.concatenate([each[key] for each in answers]) for key in answers[0]}
         # Programs may count on the places of the columns before these.
         last = {key: joined.pop(key) for key in ("today_Mg", "change_from_today_percent")}

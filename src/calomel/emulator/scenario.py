@@ -10,6 +10,7 @@ from calomel.emulator.names import LONGEST_ECHO
 from calomel.errors import InputError
 
 Changes = Mapping[str, float] | None
+USUAL_COAL: CoalRank = "bituminous"
 MOST_GROWTH = 10  # a greater factor is more likely a percentage
 
 
@@ -24,7 +25,7 @@ class ScenarioKeys(TypedDict, total=False):
     year: int | None
 
 
-class Fitting(NamedTuple):
+class Retrofit(NamedTuple):
     """A `share` of the lever `source` moves from one control technology to another."""
 
     source: str
@@ -47,7 +48,7 @@ class Scenario:
 
     scale: dict[str, float] = field(default_factory=dict)
     reduce: dict[str, float] = field(default_factory=dict)  # per cent
-    controls: tuple[Fitting, ...] = ()
+    controls: tuple[Retrofit, ...] = ()
     reactive: dict[str, float] = field(default_factory=dict)
     shift: dict[str, float] = field(default_factory=dict)
     pathway: str | None = None
@@ -58,8 +59,8 @@ class Scenario:
     @property
     def sources(self) -> list[str]:
         """The levers that it moves."""
-        fitted = [each.source for each in self.controls]
-        named = [*self.scale, *self.reduce, *fitted, *self.reactive, *self.shift]
+        controlled = [each.source for each in self.controls]
+        named = [*self.scale, *self.reduce, *controlled, *self.reactive, *self.shift]
         return list(dict.fromkeys(named))
 
     def in_force(self, year: int | None) -> float:

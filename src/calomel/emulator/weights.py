@@ -12,7 +12,7 @@ import numpy as np
 from calomel.emissions.pathways import BASE_YEARS, LAST_YEAR, REGION_OF_CONTINENT, releases
 from calomel.emulator.levers import Levers
 from calomel.emulator.reservoirs import YEARS
-from calomel.emulator.scenario import Fitting, Scenario
+from calomel.emulator.scenario import Retrofit, Scenario
 from calomel.errors import InputError, argument
 from calomel.kernels.arrays import Array, Indices
 
@@ -49,13 +49,13 @@ def weights_by_year(levers: Levers, scenario: Scenario) -> Array:
         raise InputError(f"The long term of a pathway needs a first year. Add {argument('start')}.")
     years = [None if scenario.start is None else scenario.start + n for n in range(len(YEARS))]
     if scenario.pathway:
-        both = [_in_year(levers, scenario, year) for year in years]
-        return np.array([value - reference for reference, value in both])
+        by_year = [_in_year(levers, scenario, year) for year in years]
+        return np.array([value - reference for reference, value in by_year])
     reference, value = _in_year(levers, scenario, None)
     return np.asarray(np.multiply.outer([*map(scenario.in_force, years)], value - reference))
 
 
-def pure(amounts: Array, particulate_share: float) -> Array:
+def species_weights(amounts: Array, particulate_share: float) -> Array:
     """The weights of amounts on (..., species), spread as a piece's whole emission is."""
     hg0, hg2, hgp = np.moveaxis(amounts, -1, 0)
     return np.array([0 * hg0, hg0, hg2 + hgp, hgp - particulate_share * (hg2 + hgp)])
@@ -70,7 +70,7 @@ def respeciated(own: Array, wanted: Array, particulate_share: float) -> Array:
     ratios = np.divide(wanted, own, out=np.full(own.shape, np.inf), where=own > 0)
     common = np.where(total > 0, ratios.min(axis=1, keepdims=True), 0)
     surplus = np.maximum(wanted - common * own, 0) / np.where(total > 0, total, 1)
-    found = pure(surplus, particulate_share)
+    found = species_weights(surplus, particulate_share)
     found[NATIVE] = common[:, 0]
     return found
 
@@ -116,7 +116,7 @@ def _changed(levers: Levers, scenario: Scenario, reference: Array) -> Array:
         found[:, masks[name]] *= factor
     for name, percent in scenario.reduce.items():
         found[:, masks[name]] *= 1 - percent / 100
-    found += sum(fitted(levers, each, found) for each in scenario.controls)
+    found += sum(retrofit_change(levers, each, found) for each in scenario.controls)
     for name, share in scenario.reactive.items():
         found[:, masks[name]] = np.outer([0, 1 - share, share, 0], mass(found[:, masks[name]]))
     for name, part in scenario.shift.items():
@@ -126,10 +126,10 @@ def _changed(levers: Levers, scenario: Scenario, reference: Array) -> Array:
     return found
 
 
-def fitted(levers: Levers, fitting: Fitting, before: Array) -> Array:
+def retrofit_change(levers: Levers, retrofit: Retrofit, before: Array) -> Array:
     """What one control adds to the weights `before` any."""
-    remaining, speciation = fitting.effect
+    remaining, speciation = retrofit.effect
     after = before
     if speciation is not None:
-        after = np.outer(pure(speciation, levers.particulate_share), mass(before))
-    return np.asarray(fitting.share * levers.masks[fitting.source] * (remaining * after - before))
+        after = np.outer(species_weights(speciation, levers.particulate_share), mass(before))
+    return np.asarray(retrofit.share * levers.masks[retrofit.source] * (remaining * after - before))

@@ -1,14 +1,52 @@
-"""A scenario in words, and what its figures are measured against, so that none is misquoted."""
+"""The words that the emulator's forms share: names, a scenario, and the basis of its figures."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
+from calomel.emissions.sectors import ASGM, COMBUSTION, INDUSTRY
 from calomel.emulator.levers import Levers
 from calomel.emulator.responses import Responses
 from calomel.emulator.scenario import Scenario
 from calomel.geography.regions import region_label
 
+
+class Words(NamedTuple):
+    """A `label` for the page's lists, and a `phrase` for the brief."""
+
+    label: str
+    phrase: str
+
+
+SECTOR_WORDS = {
+    ASGM: Words("artisanal gold mining", "artisanal and small-scale gold mining"),
+    COMBUSTION: Words("fuel combustion", "burning coal and other fuels"),
+    INDUSTRY: Words("industry and waste", "industry, products and waste"),
+}
+PATHWAY_WORDS = {
+    "ssp1-2.6": Words("sustainable (SSP1-2.6)", "a future of strong climate policy"),
+    "ssp5-8.5": Words("fossil-fuelled (SSP5-8.5)", "a future of weak climate policy"),
+}
+TECHNOLOGY_LABELS = {
+    "coal-none": "no controls",
+    "coal-precipitator": "electrostatic dust filters",
+    "coal-fabric-filter": "fabric filters",
+    "coal-scrubber": "scrubbers",
+    "coal-scrubber-scr": "scrubbers with catalysts",
+    "coal-activated-carbon": "activated carbon",
+    "cement-none": "cement kilns without controls",
+    "cement-dust-recycling": "cement kilns that recycle their dust",
+    "cement-eu-average": "cement kilns with the EU's average controls",
+    "smelter-none": "smelters without controls",
+    "smelter-dust-collector": "smelters with dust collectors",
+    "smelter-scrubber": "smelters with scrubbers",
+    "smelter-acid-plant": "smelters with acid plants",
+    "smelter-mercury-removal": "smelters with mercury removal",
+    "gold-open-burning": "open burning of amalgam",
+    "gold-retort": "retorts",
+    "closed": "closure",
+}
+NEGLIGIBLE = 0.05  # per cent: a smaller change would be printed as 0.0
 ESTIMATED_SECTORS = (
     "Sectors are estimated from the inventory's speciation, not reported by countries."
 )
@@ -67,10 +105,8 @@ def long_term_basis(responses: Responses, scenario: Scenario) -> str:
 
 def notes(responses: Responses, scenario: Scenario) -> list[str]:
     """How an own inventory was read, and what the reader of this scenario should know."""
-    levers = responses.levers
     found = list(responses.notes)
-    idle = [name for name in scenario.sources if not levers.emission[levers.masks[name]].any()]
-    if idle:
+    if idle := [name for name in scenario.sources if not responses.levers.emits(name)]:
         found.append(f"Changing what emits nothing has no effect: {', '.join(idle)}.")
     if any(_is_estimated(responses, name) for name in scenario.sources):
         found.append(ESTIMATED_SECTORS)
@@ -78,16 +114,16 @@ def notes(responses: Responses, scenario: Scenario) -> list[str]:
 
 
 def _is_estimated(responses: Responses, lever: str) -> bool:
-    source, _, sector = lever.rpartition(":")
+    source, sector = responses.levers.split(lever)
     reported = any(
         row["country"] == source and row["sector"] == sector for row in responses.inventory
     )
-    return bool(source) and responses.levers.sectors_estimated and not reported
+    return bool(sector) and responses.levers.sectors_estimated and not reported
 
 
 def _against(responses: Responses, scenario: Scenario) -> str:
     emissions = f"the emissions of {responses.provenance['year']}"
-    if countries := dict.fromkeys(region_label(row["country"]) for row in responses.inventory):
+    if countries := [*map(region_label, responses.own_countries)]:
         whose = ", ".join(countries) if len(countries) <= 5 else f"{len(countries)} countries"
         emissions += f", with your inventory for {whose}"
     if not scenario.pathway:

@@ -47,7 +47,7 @@ def _sources(responses: Responses) -> str:
     inventory, provenance = responses.matrix.levels["inventory"][0], responses.provenance
     name = "AMAP/UNEP's Global Mercury Assessment 2018" if inventory in _GMA_2018 else inventory
     text = f"Emissions of {provenance['year']}: {shortened(name)}"
-    if countries := list(dict.fromkeys(row["country"] for row in responses.inventory)):
+    if countries := responses.own_countries:
         whose = name_of(countries[0]) if len(countries) == 1 else f"{len(countries)} countries"
         text += f", and a table supplied for {whose}"
     return f"{text}. Source-receptor matrix of {shortened(provenance['built'])}."

@@ -31,7 +31,7 @@ class Flows(NamedTuple):
     exported: float  # of its own, lands anywhere else
 
     @property
-    def from_people(self) -> float:
+    def anthropogenic(self) -> float:
         """All that lands on the country from the inventory's emissions."""
         return self.from_itself + self.from_elsewhere
 
@@ -89,12 +89,12 @@ class Findings:
         return self._flows(today(len(self.pieces)))
 
     @cached_property
-    def without(self) -> Flows:
+    def without_scenario(self) -> Flows:
         """Under the emissions that the scenario is compared with."""
         return self._flows(self._weights.reference)
 
     @cached_property
-    def under_scenario(self) -> Flows:
+    def with_scenario(self) -> Flows:
         """Once the air has adjusted, and before land and sea have."""
         return self._flows(self._weights.value)
 
@@ -112,7 +112,7 @@ class Findings:
     @property
     def deposited(self) -> float:
         """All that lands on it at present."""
-        return self.present.from_people + sum(self.background.values())
+        return self.present.anthropogenic + sum(self.background.values())
 
     @property
     def by_sector(self) -> "pd.Series[float]":
@@ -160,7 +160,7 @@ class Findings:
         parts = {"whole": "deposition_change_Mg", "legacy": "legacy_deposition_change_Mg"}
         return pd.DataFrame({part: own[name].values for part, name in parts.items()}, years)
 
-    def bearing(self, lever: str) -> tuple[bool, float]:
+    def relevance(self, lever: str) -> tuple[bool, float]:
         """How much a lever matters here: whether it reaches the country, and what it deposits."""
         moved = self.responses.levers.masks[lever]
         return bool((moved & self.pieces).any()), float(self._by_piece[moved, self._position].sum())

@@ -56,7 +56,7 @@ class Page:
         look["ha"] = "right" if right else "left"
         for number, line in enumerate(lines):
             baseline = self.y + size * (number * _LEADING + 1)
-            place = (x + width * right) / WIDTH, 1 - baseline / HEIGHT
+            place = (x + width if right else x) / WIDTH, 1 - baseline / HEIGHT
             self.marks.append(partial(_write, place, line, look))
         return len(lines) * size * _LEADING
 
@@ -94,7 +94,8 @@ class Heading(NamedTuple):
     text: str
 
     def set(self, page: Page) -> None:
-        page.y += 0.7 * page.size * (page.y > MARGIN)
+        if page.y > MARGIN:
+            page.y += 0.7 * page.size
         height = page.text(self.text, MARGIN, _TEXT_WIDTH, scale=1.25, bold=True, colour=ACCENT)
         page.y += height + 0.2 * page.size
 
@@ -118,7 +119,8 @@ class Points(NamedTuple):
     shaded: bool = False
 
     def set(self, page: Page) -> None:
-        top, pad, indent = page.y, 0.8 * page.size * self.shaded, 1.1 * page.size
+        top, indent = page.y, 1.1 * page.size
+        pad = 0.8 * page.size if self.shaded else 0
         page.y += pad
         for item in self.items:
             page.text("•", MARGIN + pad, indent, colour=ACCENT)

@@ -3,11 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from calomel.emulator import wording
 from calomel.emulator.brief.findings import Findings
 from calomel.emulator.brief.layout import Block, Heading, Lines, Paragraph, Points, Table
 from calomel.emulator.brief.plain import (
-    TECHNOLOGIES,
     Unit,
     about,
     capitalised,
@@ -17,13 +15,12 @@ from calomel.emulator.brief.plain import (
     short_name_of,
     signed,
 )
+from calomel.emulator.wording import NEGLIGIBLE, PATHWAY_WORDS, TECHNOLOGY_LABELS, by_lever
 
 _MOST_CHANGES = 6
 _KM_A_DEGREE = 111
-_NEGLIGIBLE = 0.05  # per cent, as on the emulator's page
 _ROUNDING = 1e-9  # of an amount; a smaller change is none
 _NOTABLE = 0.1  # of a change; the first page tells of a later one that differs by more
-_PATHWAYS = {"ssp1-2.6": "a future of strong", "ssp5-8.5": "a future of weak"}
 
 
 def headline(found: Findings) -> str:
@@ -32,15 +29,15 @@ def headline(found: Findings) -> str:
     opening = "Under the scenario on page 2"
     if found.is_illustration:
         opening = "As an illustration, if the whole world halved its emissions"
-    opening, before = opening + _at_emissions_of(found), found.without
-    if change := _change(before.from_people, found.under_scenario.from_people):
+    opening, before = opening + _at_emissions_of(found), found.without_scenario
+    if change := _change(before.anthropogenic, found.with_scenario.anthropogenic):
         text = f"{opening}, {_less_or_more(unit, change)} would land on {name} a year."
-        if whole := before.from_people + sum(found.background.values()):
+        if whole := before.anthropogenic + sum(found.background.values()):
             text += f" That is {percent(change, whole)} of all that would otherwise land there."
     else:
         text = f"{opening}, what lands on {name} would not change."
-    if emitted := _change(before.emitted, found.under_scenario.emitted):
-        own_unit = Unit.fitting(before.emitted, found.under_scenario.emitted)
+    if emitted := _change(before.emitted, found.with_scenario.emitted):
+        own_unit = Unit.fitting(before.emitted, found.with_scenario.emitted)
         text += f" {capitalised(name)} would emit {_less_or_more(own_unit, emitted)} a year."
     # Last, so that no other figure is taken for that year's.
     if abs((later := found.path.whole.iloc[-1]) - change) > _NOTABLE * abs(change):
@@ -106,7 +103,7 @@ def _scenario(found: Findings) -> list[Block]:
     if scenario.pathway:
         sentences.append(
             f"Without it, emissions follow their continent's trend in {scenario.pathway.upper()}, "
-            f"{_PATHWAYS[scenario.pathway]} climate policy."
+            f"{PATHWAY_WORDS[scenario.pathway].phrase}."
         )
     else:
         sentences.append("Without it, emissions stay as on page 1.")
@@ -123,14 +120,13 @@ def _scenario(found: Findings) -> list[Block]:
 def _changes(found: Findings) -> list[str]:
     """Those that bear most on the country come first."""
     levers, items = found.responses.levers, []
-    phrases = wording.by_lever(found.scenario, TECHNOLOGIES.__getitem__)
-    phrases.sort(key=lambda each: found.bearing(each[0]), reverse=True)
+    phrases = by_lever(found.scenario, TECHNOLOGY_LABELS.__getitem__)
+    phrases.sort(key=lambda each: found.relevance(each[0]), reverse=True)
     shown = phrases if len(phrases) <= _MOST_CHANGES else phrases[: _MOST_CHANGES - 1]
     for lever, phrase in shown:
-        is_whole = lever in found.responses.matrix.sources
-        place, _, sector = (lever, "", "") if is_whole else lever.rpartition(":")
+        place, sector = levers.split(lever)
         label = short_name_of(place) + (sector and f" ({sector_name(sector)})")
-        idle = "" if levers.emission[levers.masks[lever]].any() else ", but it emits nothing"
+        idle = "" if levers.emits(lever) else ", but it emits nothing"
         items.append(f"{label}: {phrase}{idle}.")
     if rest := len(phrases) - len(shown):
         items.append(f"And {rest} more changes, which are all counted in the figures.")
@@ -139,11 +135,13 @@ def _changes(found: Findings) -> list[str]:
 
 def _table(found: Findings) -> Table:
     name, rest = in_a_sentence(found.country), sum(found.background.values())
-    has_baseline = bool(found.scenario.pathway)
-    cases = [found.present] * has_baseline + [found.without, found.under_scenario]
+    columns = {"Without it": found.without_scenario, "With it": found.with_scenario}
+    if found.scenario.pathway:
+        columns = {"As on page 1": found.present} | columns
+    cases = columns.values()
     landing = {
-        f"Landing on {name}": [each.from_people + rest for each in cases],
-        "  of which from human activity": [each.from_people for each in cases],
+        f"Landing on {name}": [each.anthropogenic + rest for each in cases],
+        "  of which from human activity": [each.anthropogenic for each in cases],
         f"    in {name}": [each.from_itself for each in cases],
         "    elsewhere": [each.from_elsewhere for each in cases],
     }
@@ -160,8 +158,7 @@ def _table(found: Findings) -> Table:
                 figures = [*map(unit.number, amounts), signed(unit.number(change), change), share]
                 is_part = label.startswith(" ")
                 rows.append([label if is_part else f"{label}, {unit.plural}", *figures])
-    headings = ["As on page 1"] * has_baseline + ["Without it", "With it", "Change"]
-    return Table(["Mercury in a year", *headings, 'As a share of "without it"'], rows)
+    return Table(["Mercury in a year", *columns, "Change", 'As a share of "without it"'], rows)
 
 
 def _long_term(found: Findings) -> list[Block]:
@@ -209,36 +206,37 @@ def _range_of_deposition(found: Findings) -> str:
     answer, name = found.answer, in_a_sentence(found.country)
     if answer["members"] < 2:
         return "The model was run with one set of inputs, so its figures have no range."
-    unit, when = _landing_unit(found), _at_emissions_of(found) * bool(found.scenario.pathway)
-    alike = found.responses.matrix.on_countries.shape[:2] == (1, 1)
+    unit = _landing_unit(found)
+    when = _at_emissions_of(found) if found.scenario.pathway else ""
+    is_one_run = found.responses.matrix.on_countries.shape[:2] == (1, 1)
+    alike = ", all with one weather and chemistry" if is_one_run else ""
     return (
         f"Without the change, {unit.number(answer['lower_Mg'])} to {unit(answer['upper_Mg'])} a "
         f"year land on {name} from human activity{when}. This 95 % range comes from "
-        f"{answer['members']} variants of the model{', all with one weather and chemistry' * alike}"
-        ". The true uncertainty is larger."
+        f"{answer['members']} variants of the model{alike}. The true uncertainty is larger."
     )
 
 
 def _range_of_change(found: Findings) -> str:
     answer = found.answer
     part = f"what lands on {in_a_sentence(found.country)} from human activity"
-    far = "The later gain or loss from soil and sea has no range, and is less sure."
-    if abs(answer["change_percent"]) < _NEGLIGIBLE:
-        return f"The table's change in {part} is negligible: under {_NEGLIGIBLE} % of it. {far}"
+    legacy = "The later gain or loss from soil and sea has no range, and is less sure."
+    if abs(answer["change_percent"]) < NEGLIGIBLE:
+        return f"The table's change in {part} is negligible: under {NEGLIGIBLE} % of it. {legacy}"
     if answer["members"] < 2:
-        return far
+        return legacy
     ends = [answer[f"change_{end}_percent"] for end in ("lower", "upper")]
     if not answer["change_significant"]:
         fall, rise = map(percent, ends)
         return (
             f"The direction is uncertain: {part} may fall by {fall} of that amount, or rise by "
-            f"{rise} (95 % range). {far}"
+            f"{rise} (95 % range). {legacy}"
         )
     least, most = map(percent, sorted(ends, key=abs))
     size = f"{least} to {most} of that amount (95 % range)"
     size = f"{least} of that amount" if least == most else size
     verb = "falls" if answer["change_significant"] == "decrease" else "rises"
-    return f"The direction is clear: {part} {verb} by {size}. {far}"
+    return f"The direction is clear: {part} {verb} by {size}. {legacy}"
 
 
 def _omissions(found: Findings) -> list[str]:

@@ -4,38 +4,13 @@ import re
 from typing import NamedTuple
 
 from calomel.emissions.inventory import ALL
-from calomel.emissions.sectors import ASGM, COMBUSTION, INDUSTRY
+from calomel.emulator.wording import SECTOR_WORDS
 from calomel.geography.regions import region_label
 from calomel.geography.spellings import UN_NAMES
 
-_TIE = "\N{NO-BREAK SPACE}"
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 _LEAST_AMOUNT, _LEAST_PERCENT = 0.001, 0.1
 _LONGEST_NAME = 60
-_SECTORS = {
-    ASGM: "artisanal and small-scale gold mining",
-    COMBUSTION: "burning coal and other fuels",
-    INDUSTRY: "industry, products and waste",
-    ALL: "not divided by sector",
-}
-TECHNOLOGIES = {
-    "coal-none": "no controls",
-    "coal-precipitator": "electrostatic dust filters",
-    "coal-fabric-filter": "fabric filters",
-    "coal-scrubber": "scrubbers",
-    "coal-scrubber-scr": "scrubbers with catalysts",
-    "coal-activated-carbon": "activated carbon",
-    "cement-none": "cement kilns without controls",
-    "cement-dust-recycling": "cement kilns that recycle their dust",
-    "cement-eu-average": "cement kilns with the EU's average controls",
-    "smelter-none": "smelters without controls",
-    "smelter-dust-collector": "smelters with dust collectors",
-    "smelter-scrubber": "smelters with scrubbers",
-    "smelter-acid-plant": "smelters with acid plants",
-    "smelter-mercury-removal": "smelters with mercury removal",
-    "gold-open-burning": "open burning of amalgam",
-    "gold-retort": "retorts",
-    "closed": "closure",
-}
 _FORMAL_PART = re.compile(r" \(.*| of Great Britain.*")
 _TAKES_THE = re.compile(
     r"Republic|Islands$|Territor|Federation|^(United|State of|Holy See|Isle of)"
@@ -67,7 +42,7 @@ class Unit(NamedTuple):
         return _figure(abs(amount) * self.per_mg, _LEAST_AMOUNT)
 
     def __call__(self, amount: float) -> str:
-        return f"{self.number(amount)}{_TIE}{self.plural}"
+        return f"{self.number(amount)}{_NO_BREAK}{self.plural}"
 
 
 def mass(amount: float) -> str:
@@ -79,9 +54,9 @@ def percent(part: float, whole: float = 100) -> str:
     """The size of a share. Rounding never makes it all or nothing."""
     share = abs(100 * part / whole)
     if 99.5 <= share < 100 - 1e-6:
-        return f"over{_TIE}99{_TIE}%"
+        return f"over{_NO_BREAK}99{_NO_BREAK}%"
     text = f"{share:,.0f}" if share >= 9.95 else _figure(share, _LEAST_PERCENT, 1)
-    return f"{text}{_TIE}%"
+    return f"{text}{_NO_BREAK}%"
 
 
 def signed(size: str, change: float) -> str:
@@ -114,7 +89,9 @@ def in_a_sentence(country: str) -> str:
 
 def sector_name(sector: str) -> str:
     """A built-in sector in words. The user's own keep their names."""
-    return _SECTORS.get(sector) or shortened(sector)
+    if sector in SECTOR_WORDS:
+        return SECTOR_WORDS[sector].phrase
+    return "not divided by sector" if sector == ALL else shortened(sector)
 
 
 def shortened(name: str) -> str:
@@ -137,7 +114,7 @@ def _figure(value: float, least: float, most_decimals: int = 4) -> str:
     if value == 0:
         return "0"
     if value < least:
-        return f"under{_TIE}{least:g}"
+        return f"under{_NO_BREAK}{least:g}"
     decimals = 1 - int(f"{value:.1e}".partition("e")[2])
     if decimals > most_decimals:
         return f"{value:.{most_decimals}f}"

@@ -34,7 +34,8 @@ def first_page(found: Findings) -> list[Block]:
     year = found.responses.provenance["year"]
     years = f"{found.year} there and {year} elsewhere" if found.year != year else year
     subtitle = f"Model estimates, not measurements, for the emissions to air of {years}."
-    subtitle += " France includes its overseas departments." * (found.country == "FRA")
+    if found.country == "FRA":
+        subtitle += " France includes its overseas departments."
     points = [_emitted(found), _deposited(found), _exported(found), headline(found)]
     return [
         Title(f"Mercury: {name_of(found.country)}", subtitle),
@@ -63,7 +64,7 @@ def _deposited(found: Findings) -> str:
     shares = [
         (flows.from_itself, "from its own emissions"),
         (flows.from_elsewhere, "from human activity elsewhere"),
-        (whole - flows.from_people, "from natural, legacy and other sources"),
+        (whole - flows.anthropogenic, "from natural, legacy and other sources"),
     ]
     *first, last = (f"{percent(part, whole)} {whence}" for part, whence in shares if part > 0)
     parts = f"{', '.join(first)} and {last}" if first else last
@@ -88,7 +89,7 @@ def _emissions(found: Findings) -> list[Block]:
     if sectors.empty:
         text = "The inventory lists nothing. Small sources may exist that it has missed."
         return [heading, Paragraph(text)]
-    whose = " These emissions are from the table supplied for this brief." * bool(found.reported)
+    whose = " These emissions are from the table supplied for this brief." if found.reported else ""
     forms = (
         "Elemental mercury stays in the air for months, and travels the globe. Reactive mercury "
         f"tends to land nearby, and is {percent(found.oxidised, found.present.emitted)} of what "
@@ -127,11 +128,11 @@ def _origins(found: Findings) -> list[Block]:
     rows.append(("Human activity everywhere else", flows.from_elsewhere - leaders.sum(), _OTHERS))
     rows += [(label, found.background[key], _BACKGROUND) for key, label in _BACKGROUNDS.items()]
     text = ""
-    if flows.from_people:
-        new = percent(flows.from_people, found.deposited)
+    if flows.anthropogenic:
+        new = percent(flows.anthropogenic, found.deposited)
         text = f"Of all the mercury that lands on {name}, {new} is newly emitted by people. "
     if flows.from_itself:
-        own = percent(flows.from_itself, flows.from_people)
+        own = percent(flows.from_itself, flows.anthropogenic)
         text += f"Of that new part, {own} comes from its own emissions. "
     if found.background["natural"]:
         text += (

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from calomel.emulator.long_term import Drivers, path
-from calomel.emulator.reservoirs import YEARS, kernels
+from calomel.emulator.long_term import CycleCoupling, path
+from calomel.emulator.reservoirs import YEARS, step_responses
 from calomel.emulator.responses import LAND_REGIONS, OCEANS, Responses
 from calomel.emulator.spreadsheet.cells import Styles, block, heads
 from calomel.emulator.spreadsheet.results import Members
@@ -30,9 +30,9 @@ def write_long_term(
 
     `change` is that in the weights as the workbook opens, and `weights` the central member's cells.
     """
-    drivers, answers = Drivers(responses), kernels()
+    coupling, cycle = CycleCoupling(responses), step_responses()
     opening = path(responses, np.broadcast_to(change, (len(YEARS), *change.shape)))
-    boxes = answers.adjusted.shape[1]
+    boxes = cycle.adjusted.shape[1]
     before = today(change.shape[1])[:PARTICULATE].ravel()
     data.write_string(0, 0, "Today's weight")
     data.write_column(1, 0, before.tolist())
@@ -63,19 +63,19 @@ def write_long_term(
             for year in YEARS.tolist()
         ]
 
-    emitted, parts = drivers.by_box(drivers.emitted), drivers.by_box(drivers.parts)
+    emitted, parts = coupling.by_box(coupling.emitted), coupling.by_box(coupling.parts)
     emitted_at, parts_at = (
         table(title, each[:PARTICULATE].reshape(-1, boxes))
         for title, each in (("Emitted", emitted), ("Parts", parts))
     )
     emission = sums("Change in emission", emitted_at, "", np.tensordot(change, emitted, 2))
     steady = responses.deposition(np.moveaxis(parts, -1, 0) * change)
-    adjusted_at = table("Adjusted", answers.adjusted)
-    formulas = [by_year((emission, table("Re-emitted", answers.reemitted)))]
+    adjusted_at = table("Adjusted", cycle.adjusted)
+    formulas = [by_year((emission, table("Re-emitted", cycle.reemitted)))]
     for name in _PATHS:
         index = responses.names.index(name)
         direct = sums(f"Change: {name}", parts_at, f",{members[name].rates}", steady[:, index])
-        legacy_at = table(f"Legacy: {name}", answers.legacy @ drivers.spread[index])
+        legacy_at = table(f"Legacy: {name}", cycle.legacy @ coupling.spread[index])
         formulas.append(by_year((direct, adjusted_at), (emission, legacy_at)))
 
     sheet.write(0, 0, "The next 100 years", styles["title"])

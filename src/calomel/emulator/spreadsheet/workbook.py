@@ -35,7 +35,7 @@ def write_spreadsheet(stream: IO[bytes], responses: Responses, scenario: Scenari
     titles = "Scenario", "Countries", "Charts", "Long term", "About", "Pieces"
     front, countries, charts, future, about, pieces = map(book.add_worksheet, titles)
     matrix, levers = responses.matrix, responses.levers
-    both, inputs = weights(levers, scenario), Inputs(responses, styles, scenario)
+    comparison, inputs = weights(levers, scenario), Inputs(responses, styles, scenario)
 
     standing = ["all", *SOURCE_REGIONS]
     standing += [name for name in matrix.regions if name not in (*standing, *OCEANS, "antarctic")]
@@ -51,8 +51,10 @@ def write_spreadsheet(stream: IO[bytes], responses: Responses, scenario: Scenari
 
     members: dict[str, Members] = {}
     for title, ensemble in zip(("Region data", "Country data"), responses.ensembles, strict=False):
-        members |= write_ensemble(book.add_worksheet(title), ensemble, both.value, weight_cells)
-    answer, position = responses.columns(both), responses.names.index
+        members |= write_ensemble(
+            book.add_worksheet(title), ensemble, comparison.value, weight_cells
+        )
+    answer, position = responses.columns(comparison), responses.names.index
     regions = [*_LAND, *_OCEANS, "all", *matrix.regions[len(LAND_REGIONS) + len(OCEANS) :]]
     for sheet, names in (
         (front, regions),
@@ -72,7 +74,7 @@ def write_spreadsheet(stream: IO[bytes], responses: Responses, scenario: Scenari
         charts.insert_chart(
             1 + 21 * index, 1, _bars(book, front, title, rows[group[0]], len(group))
         )
-    data, change = book.add_worksheet("Long-term data"), both.value - both.reference
+    data, change = book.add_worksheet("Long-term data"), comparison.value - comparison.reference
     write_long_term(future, data, styles, _TOP, responses, change, weight_cells[0], members)
     charts.insert_chart(43, 1, _path_chart(book, future))
     _write_about(about, styles, responses)

@@ -15,20 +15,26 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import BaseModel, Field
 
-from calomel.emulator import request as asking
 from calomel.emulator.own_inventory import read_inventory
 from calomel.emulator.queries import Queries, exchange_document, long_term_document
+from calomel.emulator.request import (
+    EXAMPLE,
+    MOST_BYTES,
+    ScenarioRequest,
+    fault,
+    sent_table,
+    table_of,
+)
 from calomel.emulator.responses import Responses
 from calomel.emulator.web.page import render_page
 from calomel.errors import InputError, argument
 
-MOST_BYTES = 256 * 1024
 _MOST_VARIANTS = 2  # matrices with an inventory that are kept for the next request
 _PDF = "application/pdf"
 _Verdict = Literal["decrease", "increase"] | None
 
 
-class Scenario(asking.Request):
+class Scenario(ScenarioRequest):
     """A source is all, a region, a country's ISO code, or SOURCE:SECTOR."""
 
 
@@ -94,7 +100,7 @@ class Answer(Reading):
     basis: Basis
 
 
-def make_app(queries: Queries, responses: Responses) -> FastAPI:
+def make_app(responses: Responses) -> FastAPI:
     """FastAPI's own documentation pages load scripts from elsewhere, so they are left out."""
     app = FastAPI(
         title="calomel emulator", version=version("calomel"), docs_url=None, redoc_url=None
@@ -105,24 +111,20 @@ def make_app(queries: Queries, responses: Responses) -> FastAPI:
     def variant(changes: str) -> Responses:
         asked = Scenario.model_validate_json(changes)
         inventory = (
-            asking.table_of(responses.inventory)
-            if asked.inventory is None
-            else asked.own_inventory()
+            table_of(responses.inventory) if asked.inventory is None else asked.own_inventory()
         )
         near_source = responses.near_source if asked.near_source is None else asked.near_source
         return Responses(responses.stored, inventory, near_source)
 
-    def in_force(asked: Scenario) -> Responses:
+    def responses_for(asked: Scenario) -> Responses:
         """The server's own matrix, unless the request has an inventory or sets `near_source`."""
-        if asked.inventory in (None, responses.inventory) and asked.near_source in (
-            None,
-            responses.near_source,
-        ):
+        same_inventory = asked.inventory in (None, responses.inventory)
+        if same_inventory and asked.near_source in (None, responses.near_source):
             return responses
         return variant(asked.model_dump_json(include={"inventory", "near_source"}))
 
-    def opened(asked: Scenario) -> Queries:
-        return Queries(in_force(asked))
+    def queries_for(asked: Scenario) -> Queries:
+        return Queries(responses_for(asked))
 
     @app.get("/", response_class=HTMLResponse, include_in_schema=False)
     def show_page() -> str:
@@ -133,29 +135,29 @@ def make_app(queries: Queries, responses: Responses) -> FastAPI:
         """The sources and receptors, each with its label, and the matrix's provenance."""
         receptors = {name: responses.label(name) for name in responses.names}
         names = {"sources": responses.levers.labels, "receptors": receptors}
-        return names | {"provenance": queries.provenance}
+        return names | {"provenance": responses.provenance}
 
     @app.post("/api/scenario", response_model=Answer, response_model_exclude_unset=True)
     def scenario(asked: Scenario) -> dict[str, Any]:
         """Deposition on every receptor, without and with the scenario."""
-        return opened(asked).answer(**asked.keys())
+        return queries_for(asked).answer(**asked.keys())
 
     @app.post("/api/exchange")
     def exchange(receptor: str, asked: Scenario) -> dict[str, Any]:
         """Who deposits on a region or country, and where its own emissions land, in Mg a year."""
-        return exchange_document(opened(asked), receptor, asked.keys())
+        return exchange_document(queries_for(asked), receptor, asked.keys())
 
     @app.post("/api/long-term")
     def long_term(asked: Scenario) -> dict[str, Any]:
         """The scenario's difference from today's emissions or the pathway's, over 100 years."""
-        return long_term_document(opened(asked), asked.keys())
+        return long_term_document(queries_for(asked), asked.keys())
 
     @app.post("/api/brief", response_class=Response, responses={200: {"content": {_PDF: {}}}})
     def brief(country: str, asked: Scenario) -> Response:
         """Two pages on one country, as a PDF."""
         from calomel.emulator.brief.document import render_brief  # matplotlib is slow to import
 
-        chosen = in_force(asked)
+        chosen = responses_for(asked)
         code, pdf = render_brief(chosen, country, chosen.levers.scenario(**asked.keys()))
         name = f'attachment; filename="mercury-brief-{code}.pdf"'
         return Response(pdf, media_type=_PDF, headers={"Content-Disposition": name})
@@ -163,7 +165,7 @@ def make_app(queries: Queries, responses: Responses) -> FastAPI:
     @app.post("/api/inventory")
     async def inventory(request: Request, country: str | None = None) -> Reading:
         """Read the body: national totals, as text or xlsx. `country` serves if it names none."""
-        sent = asking.sent_table(await request.body())
+        sent = sent_table(await request.body())
         table = await run_in_threadpool(read_inventory, sent, responses.stored, country)
         return Reading(inventory=table.rows(), notes=list(table.notes))
 
@@ -203,8 +205,7 @@ async def _limit_size(
 
 def _explain(_: Request, error: RequestValidationError) -> Response:
     """One sentence, as for any other mistake. The default echoes the input, and fails on NaN."""
-    fault = asking.fault(error.errors())
-    return _refusal(422, f"{fault}. Send application/json such as {asking.EXAMPLE}.")
+    return _refusal(422, f"{fault(error.errors())}. Send application/json such as {EXAMPLE}.")
 
 
 def _refusal(status: int, message: str) -> Response:

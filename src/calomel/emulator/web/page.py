@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import json
 import zlib
 from importlib.resources import files
 from typing import Any, get_args
@@ -10,18 +11,21 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from calomel.constants import SPECIES
-from calomel.emissions.controls import CoalRank, technologies
+from calomel.emissions.controls import CLOSED, CoalRank, technologies
+from calomel.emissions.inventory import ALL
 from calomel.emissions.pathways import BASE_YEARS, PATHWAYS
-from calomel.emissions.sectors import ASGM, COMBUSTION, INDUSTRY, SECTORS, SPECIATION, broad_sector
+from calomel.emissions.sectors import SECTORS, SPECIATION, broad_sector
 from calomel.emulator.about import explanations
-from calomel.emulator.brief.plain import TECHNOLOGIES
 from calomel.emulator.ensemble import RANKS, ROUNDING, Ensemble
-from calomel.emulator.long_term import Drivers
-from calomel.emulator.reservoirs import kernels
+from calomel.emulator.long_term import CycleCoupling
+from calomel.emulator.own_inventory import SUSPECT_RATIO
+from calomel.emulator.request import MOST_BYTES
+from calomel.emulator.reservoirs import YEARS, step_responses
 from calomel.emulator.responses import SOURCE_REGIONS, TOTALS, Responses
-from calomel.emulator.scenario import Scenario
+from calomel.emulator.scenario import MOST_GROWTH, USUAL_COAL, Scenario
 from calomel.emulator.web.world_map import world_map
 from calomel.emulator.weights import pathway_series, weights
+from calomel.emulator.wording import NEGLIGIBLE, PATHWAY_WORDS, SECTOR_WORDS, TECHNOLOGY_LABELS
 from calomel.geography.regions import region_label
 from calomel.geography.spellings import OTHER_NAMES, UN_NAMES
 from calomel.io.ownership import sealed
@@ -36,12 +40,19 @@ _SCRIPTS = (
     *("drag", "sliders", "technologies", "years", "search", "table", "server", "inventory"),
     *("link", "main"),
 )
-_SECTOR_LABELS = {
-    ASGM: "artisanal gold mining",
-    COMBUSTION: "fuel combustion",
-    INDUSTRY: "industry and waste",
+# The scripts have these under the same names.
+_CONSTANTS = {
+    "ALL": ALL,
+    "CLOSED": CLOSED,
+    "MOST_BYTES": MOST_BYTES,
+    "MOST_GROWTH": MOST_GROWTH,
+    "NEGLIGIBLE": NEGLIGIBLE,
+    "RANKS": RANKS,
+    "ROUNDING": ROUNDING,
+    "SUSPECT_RATIO": SUSPECT_RATIO,
+    "USUAL_COAL": USUAL_COAL,
+    "YEAR_COUNT": len(YEARS),
 }
-_PATHWAY_LABELS = {"ssp1-2.6": "sustainable (SSP1-2.6)", "ssp5-8.5": "fossil-fuelled (SSP5-8.5)"}
 
 
 def render_page(responses: Responses, scenario: Scenario, served: bool = False) -> str:
@@ -50,7 +61,7 @@ def render_page(responses: Responses, scenario: Scenario, served: bool = False) 
     start = scenario.to_dict() | {"inventory": responses.inventory}
     if responses.stored.near_source.any():
         start["near_source"] = responses.near_source
-    script = '"use strict";\n' + "".join(_static(f"{name}.js") for name in _SCRIPTS)
+    script = _script()
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # and keys in order
     # An inventory and the correction can be changed in the link, so the page applies both itself.
@@ -67,18 +78,23 @@ def render_page(responses: Responses, scenario: Scenario, served: bool = False) 
     return sealed(html)
 
 
+def _script() -> str:
+    constants = [f"const {name} = {json.dumps(value)};" for name, value in _CONSTANTS.items()]
+    return "\n".join(['"use strict";', *constants, *(_static(f"{name}.js") for name in _SCRIPTS)])
+
+
 def _static(name: str) -> str:
     return (files("calomel.emulator.web") / "static" / name).read_text(encoding="utf-8")
 
 
 def _matrix(responses: Responses) -> dict[str, Any]:
-    matrix, levers, drivers = responses.stored, responses.levers, Drivers(responses)
+    matrix, levers, coupling = responses.stored, responses.levers, CycleCoupling(responses)
     arrays = {
         "regions": matrix.on_regions,
         "countries": matrix.on_countries,
         "near_source": matrix.near_source,
         "particulate": matrix.particulate,
-        "legacy": kernels().legacy,
+        "legacy": step_responses().legacy,
     }
     covers = zip(matrix.sources, matrix.covers, strict=True)
     return {
@@ -91,31 +107,29 @@ def _matrix(responses: Responses) -> dict[str, Any]:
         "year": matrix.provenance["year"],
         "sources": [_naming(responses, name, region_label(name)) for name in matrix.sources],
         "covers": {name: np.flatnonzero(pieces).tolist() for name, pieces in covers},
-        "pieces": _pieces(responses, drivers),
-        "receptors": _receptors(responses, drivers),
-        "adjusted": kernels().adjusted.tolist(),
+        "pieces": _pieces(responses, coupling),
+        "receptors": _receptors(responses, coupling),
+        "adjusted": step_responses().adjusted.tolist(),
         "reactiveShares": matrix.reactive_shares,
         "particulateShare": levers.particulate_share,
         "bootstraps": [*map(_bootstrap, responses.ensembles)],
-        "ranks": RANKS,
-        "rounding": ROUNDING,
     }
 
 
-def _pieces(responses: Responses, drivers: Drivers) -> list[dict[str, Any]]:
+def _pieces(responses: Responses, coupling: CycleCoupling) -> list[dict[str, Any]]:
     matrix = responses.stored
     return [
         {
             "sector": sector,
             "emission": matrix.emission[0, index].tolist(),
             "continent": int(responses.levers.continents[index]),
-            "reservoir": int(drivers.continent[index]),
+            "cycleContinent": int(coupling.continent[index]),
         }
         for index, sector in enumerate(matrix.sectors)
     ]
 
 
-def _receptors(responses: Responses, drivers: Drivers) -> list[dict[str, Any]]:
+def _receptors(responses: Responses, coupling: CycleCoupling) -> list[dict[str, Any]]:
     """Each has its `index` in the stored matrix, and a total those of its `parts`."""
     matrix = responses.stored
     stored = {name: index for index, name in enumerate([*matrix.regions, *matrix.countries])}
@@ -125,7 +139,7 @@ def _receptors(responses: Responses, drivers: Drivers) -> list[dict[str, Any]]:
             "index": stored.get(name),
             "parts": [stored[part] for part in TOTALS[name][1]] if name in TOTALS else None,
             "small": name in matrix.small,
-            "spread": [each for each in enumerate(drivers.spread[index].tolist()) if each[1]],
+            "spread": [each for each in enumerate(coupling.spread[index].tolist()) if each[1]],
             **{origin: amounts[index] for origin, amounts in responses.background.items()},
         }
         for index, name in enumerate(responses.names)
@@ -137,22 +151,24 @@ def _choices(responses: Responses) -> dict[str, Any]:
     by_coal = {coal: technologies(coal) for coal in get_args(CoalRank)}
     sectors = sorted(responses.levers.sectors)
     return {
-        "standing": ["all", *SOURCE_REGIONS],
-        "sectors": {name: _SECTOR_LABELS.get(name, name) for name in sectors},
+        "standardSources": ["all", *SOURCE_REGIONS],
+        "sectors": {
+            name: SECTOR_WORDS[name].label if name in SECTOR_WORDS else name for name in sectors
+        },
         "sectorsEstimated": responses.levers.sectors_estimated,
         "broadSectors": SECTORS,
         "speciation": {name: SPECIATION[kind] for name in sectors if (kind := broad_sector(name))},
         "coals": list(by_coal),
         "technologies": {
             name: {
-                "label": TECHNOLOGIES[name],
+                "label": TECHNOLOGY_LABELS[name],
                 "removal": {coal: known[name].removal for coal, known in by_coal.items()},
                 "speciation": each.speciation and [each.speciation[key] for key in SPECIES],
                 "source": each.source,
             }
             for name, each in technologies().items()
         },
-        "pathwayLabels": _PATHWAY_LABELS,
+        "pathwayLabels": {name: PATHWAY_WORDS[name].label for name in PATHWAYS},
         "baseYears": [BASE_YEARS[0], BASE_YEARS[-1]],
         "pathways": {"first": BASE_YEARS[0]}
         | {name: pathway_series(name)[1].round(6).tolist() for name in PATHWAYS},

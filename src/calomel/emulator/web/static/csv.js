@@ -38,7 +38,7 @@ function downloadCsv(model, comparison, link) {
   const [{ scenario }, columns] = [comparison, csvColumns(comparison.scenario)];
   const rows = [...model.receptors.values()].map((receptor) => ({
     ...model.answer(receptor, comparison),
-    change_with_legacy_Mg: scenario.start && changeWithLegacy(scenario, longTerm(model, receptor, comparison)),
+    change_with_legacy_Mg: scenario.start && scenario.year && changeWithLegacy(scenario, longTerm(model, receptor, comparison)),
   }));
   const told = [changesInForce(model, scenario).join("; ") || "No changes", ...settingsInForce(model, scenario)].join("; ");
   const cell = (value) => {

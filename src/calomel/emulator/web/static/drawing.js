@@ -19,14 +19,14 @@ const svg = (tag, attributes = {}, ...children) =>
 const option = ({ name, label }) => html("option", { value: name }, label);
 
 // Gives a list these choices, and keeps the chosen one if it is among them.
-function offer(select, choices, chosen = select.value) {
-  show(select, ...choices.map(option));
+function setOptions(select, choices, chosen = select.value) {
+  setChildren(select, ...choices.map(option));
   select.value = choices.some((each) => String(each.name) === String(chosen)) ? chosen : choices[0]?.name;
 }
 
 // Shows the page's one notice at the end of `place`, beside what caused it. Without text, hides it.
 const NOTICE = byId("notice");
-function tell(text = "", place = byId("notices")) {
+function notify(text = "", place = byId("notices")) {
   if (NOTICE.parentElement !== place) place.append(NOTICE);
   NOTICE.textContent = text;
   if (text) NOTICE.scrollIntoView({ block: "nearest" });
@@ -39,7 +39,7 @@ function download(blob, name) {
 }
 
 // Gives `parent` these children, but keeps the nodes that it has: styling new ones is slow.
-function show(parent, ...children) {
+function setChildren(parent, ...children) {
   const old = [...parent.childNodes];
   if (old.length !== children.length || old.some((n, i) => n.nodeName !== children[i].nodeName)) {
     parent.replaceChildren(...children);
@@ -57,7 +57,7 @@ function show(parent, ...children) {
         const value = fresh.getAttribute(name);
         if (node.getAttribute(name) !== value) node.setAttribute(name, value);
       }
-      show(node, ...fresh.childNodes);
+      setChildren(node, ...fresh.childNodes);
     }
   });
 }
@@ -87,7 +87,7 @@ function signed(value) {
 }
 
 const perCent = (text) => `${text}\u202f%`;
-const share = (part, whole) => perCent(whole > 0 ? ((100 * part) / whole).toFixed(1) : "0");
+const shareText = (part, whole) => perCent(whole > 0 ? ((100 * part) / whole).toFixed(1) : "0");
 
 // Each bar is its class, its value, and perhaps a range. `most` fills the track.
 function barRow(label, text, most, bars) {

@@ -1,8 +1,7 @@
 // An own inventory: what is held, the form for the chosen country, and loading a file.
 
-const SUSPECT_RATIO = 30; // to the built-in total, beyond which the unit is in doubt
 // Twelve digits keep a link short, and drop the noise of a change of unit.
-const shortened = (value) => Number(value.toPrecision(12));
+const toTwelveDigits = (value) => Number(value.toPrecision(12));
 
 class Inventory {
   constructor(model, change) {
@@ -32,16 +31,16 @@ class Inventory {
   async use(what, place, read) {
     try {
       const { inventory, inventory_year, notes } = await read();
-      const rows = inventory.map((row) => ({ ...row, amounts: row.amounts.map(shortened) }));
+      const rows = inventory.map((row) => ({ ...row, amounts: row.amounts.map(toTwelveDigits) }));
       if (this.change({ inventory: rows, inventory_year }, null, place)) byId("inventory-notes").textContent = notes.join(" ");
     } catch (error) {
-      tell(`${what} not used. ${error.message}`, place);
+      notify(`${what} not used. ${error.message}`, place);
     }
   }
 
   typed() {
     const { country, scenario: { inventory, inventory_year: dated } } = this;
-    const { rows, notes } = speciated(this.model.data, [...byId("inventory-rows").rows].map((line) => ({
+    const { rows, notes } = withSpecies(this.model.data, [...byId("inventory-rows").rows].map((line) => ({
       country,
       sector: line.dataset.sector,
       amounts: [...line.querySelectorAll("input")].map((box) => this.unit * readAmount(box.value, box.getAttribute("aria-label"))),

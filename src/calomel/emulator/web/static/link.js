@@ -7,8 +7,8 @@ function toLink(place, scenario) {
   for (const key of BY_LEVER) {
     for (const [name, value] of scenario[key]) query.append(`${key}.${name}`, value);
   }
-  for (const { source, before, after, share: part, coal } of scenario.controls) {
-    query.append(`control.${source}`, [before, after, part, ...(coal === USUAL_COAL ? [] : [coal])]);
+  for (const { source, before, after, share, coal } of scenario.controls) {
+    query.append(`control.${source}`, [before, after, share, ...(coal === USUAL_COAL ? [] : [coal])]);
   }
   for (const key of ["pathway", ...WHOLE_NUMBERS]) if (scenario[key]) query.append(key, scenario[key]);
   for (const row of scenario.inventory) query.append(`inventory.${leverName(row.country, row.sector)}`, row.amounts);
@@ -30,8 +30,8 @@ function fromLink(fragment, model) {
     else if (WHOLE_NUMBERS.includes(whole)) scenario[whole] = number(text);
     else if (BY_LEVER.includes(key)) scenario[key].set(name, number(text));
     else if (key === "control" && [3, 4].includes(parts.length)) {
-      const [before, after, part, coal = USUAL_COAL] = parts;
-      scenario.controls.push({ source: name, before, after, share: number(part), coal });
+      const [before, after, share, coal = USUAL_COAL] = parts;
+      scenario.controls.push({ source: name, before, after, share: number(share), coal });
     } else if (key === "inventory") {
       const [, country, sector = ALL] = name.match(/^(.*?)(?::(.*))?$/s);
       scenario.inventory.push({ country, sector, amounts: parts.map(number) });
@@ -40,7 +40,7 @@ function fromLink(fragment, model) {
   return { place, scenario, problems: [...problems, ...problemsOf(model, scenario)] };
 }
 
-class Steps {
+class UndoHistory {
   // `onReturn` opens the address, after Undo, Back or Forward.
   constructor(onReturn) {
     addEventListener("popstate", () => {

@@ -39,12 +39,12 @@ function drawLongTerm(scenario, tonnes, row) {
     svg("polyline", { class: "legacy", points: line(path) }),
   );
   byId("path").setAttribute("viewBox", `0 0 ${width} ${height}`);
-  show(byId("path"), ...parts);
+  setChildren(byId("path"), ...parts);
 }
 
 function longTermText(scenario, { steady, path }, unit, row) {
   const { start, pathway } = scenario;
-  const ofAll = (value) => perCent(signed((100 * value) / (everySource(row) - row.reference_Mg + row.today_Mg || 1)));
+  const ofAll = (value) => perCent(signed((100 * value) / (fromAllSources(row) - row.reference_Mg + row.today_Mg || 1)));
   const last = start && start + path.length - 1;
   const moments = start
     ? [...new Set([2030, 2050, last])].filter((year) => year >= start && year <= last).map((year) => [path[year - start], `in ${year}`])

@@ -6,7 +6,7 @@ async function start() {
   const sliders = new Sliders(model, change);
   const panels = [Technologies, Years, Inventory].map((Panel) => new Panel(model, change));
   const map = new WorldMap(model, choose);
-  const steps = new Steps(openAddress);
+  const undo = new UndoHistory(openAddress);
   let place = model.receptors.has("CAN") ? "CAN" : "arctic";
   let scenario, comparison;
   const link = () => toLink(place, scenario);
@@ -40,15 +40,15 @@ async function start() {
     const problems = problemsOf(model, { ...scenario, ...keys });
     if (!problems.length) scenario = { ...scenario, ...keys };
     draw();
-    tell(problems.length ? `Nothing was changed: ${problems.join("; ")}.` : "", near);
-    if (!problems.length) steps.record(link(), control);
+    notify(problems.length ? `Nothing was changed: ${problems.join("; ")}.` : "", near);
+    if (!problems.length) undo.record(link(), control);
     return !problems.length;
   }
 
   function choose(name) {
     place = name;
     draw();
-    steps.amend(link());
+    undo.amend(link());
   }
 
   // A link that is wrong in part is refused whole: half a scenario would mislead.
@@ -56,11 +56,11 @@ async function start() {
     const found = location.hash ? fromLink(location.hash.slice(1), model) : { scenario: fromRequest(data.start), problems: [] };
     place = found.place ?? place;
     scenario = found.problems.length ? blankScenario() : found.scenario;
-    sliders.suit(scenario);
+    sliders.chooseSecondSlider(scenario);
     byId("technologies").open ||= scenario.controls.length > 0;
     byId("brief-steps").close();
     draw();
-    tell(found.problems.length ? `This link was not used: ${found.problems.join("; ")}. The page shows today.` : "");
+    notify(found.problems.length ? `This link was not used: ${found.problems.join("; ")}. The page shows today.` : "");
   }
 
   const groups = { Regions: ["land", "ocean", "own"], "Countries and territories": ["country"] };
@@ -69,9 +69,9 @@ async function start() {
     if (options.length) byId("place").append(html("optgroup", { label }, ...options));
   }
   const emitters = [...model.levers.values()].filter((lever) => lever.pieces.length).sort(byLabel);
-  for (const id of ["addable", "fit-source"]) offer(byId(id), emitters.filter((lever) => !lever.sector), ALL);
+  for (const id of ["addable", "fit-source"]) setOptions(byId(id), emitters.filter((lever) => !lever.sector), ALL);
   const sectors = Object.entries(data.sectors).map(([name, label]) => ({ name, label }));
-  offer(byId("addable-sector"), [{ name: ALL, label: "all sectors" }, ...sectors]);
+  setOptions(byId("addable-sector"), [{ name: ALL, label: "all sectors" }, ...sectors]);
   search("find-source", emitters, (name) => sliders.focus(name));
   search("find-place", model.ofKind(...Object.values(groups).flat()).sort(byLabel), choose);
   byId("own").hidden = !model.ofKind("own").length;
@@ -85,20 +85,20 @@ async function start() {
   on("presets", "click", ({ target }) => {
     if (target.dataset.link === undefined) return;
     const preset = fromLink(target.dataset.link, model).scenario;
-    sliders.suit(preset);
+    sliders.chooseSecondSlider(preset);
     change(Object.fromEntries(Object.keys(noChanges()).map((key) => [key, preset[key]])));
   });
   on("reset", "click", () => change({ ...noChanges(), ...noYears() }));
   on("csv", "click", () => downloadCsv(model, comparison, link()));
   on("brief", "click", () => makeBrief(model, scenario, place));
   on("link", "click", async () => {
-    steps.amend(link());
-    steps.flush();
+    undo.amend(link());
+    undo.flush();
     try {
       await navigator.clipboard.writeText(location.href);
-      tell("The link to this scenario is copied.");
+      notify("The link to this scenario is copied.");
     } catch {
-      tell(`Copy this link: ${location.href}`);
+      notify(`Copy this link: ${location.href}`);
     }
   });
   addEventListener("resize", () => {

@@ -59,7 +59,7 @@ class WorldMap {
       this.outlined = chosen;
     }
     if (this.scale !== scale) this.drawLegend((this.scale = scale));
-    show(byId("map-title"), new Text(scale.title(comparison.scenario)));
+    setChildren(byId("map-title"), new Text(scale.title(comparison.scenario)));
     byId("map-uncertain").hidden = !isSet;
     this.describe(chosen);
   }

@@ -1,14 +1,15 @@
 // The matrix in force: the stored one, corrected near sources, without undershoots, and with an own
 // inventory. It follows matrix.py, responses.py and own_inventory.py. Masses are in Mg a year.
+//
+// The scripts share one scope. page.py joins them, after the constants that they share with Python.
 
 const FORMS = 3; // of the rates: as emitted today, all elemental, and all reactive
-const ALL = "all";
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const bySpecies = (amounts) => [0, 1, 2].map((species) => sum(amounts.map((each) => each[species])));
 const leverName = (source, sector) => (sector && sector !== ALL ? `${source}:${sector}` : source);
 
-async function unpacked(text) {
+async function unpack(text) {
   const binary = atob(text);
   const packed = new Uint8Array(binary.length);
   for (let i = 0; i < binary.length; i++) packed[i] = binary.charCodeAt(i);
@@ -47,12 +48,13 @@ class Matrix {
       ...inventory.flatMap((row) => this.spread(row, stored, year ?? data.year)),
     ];
     this.emitted = Float64Array.from(this.pieces, (piece) => sum(piece.emission));
-    this.heirs = stored.map(() => []);
-    this.pieces.forEach((piece, i) => this.heirs[piece.donor].push(i));
+    // A piece's `donor` is the stored piece whose pattern of deposition it has.
+    this.piecesByDonor = stored.map(() => []);
+    this.pieces.forEach((piece, i) => this.piecesByDonor[piece.donor].push(i));
   }
 
   piecesOf(source, sector) {
-    const all = this.data.covers[source].flatMap((donor) => this.heirs[donor]);
+    const all = this.data.covers[source].flatMap((donor) => this.piecesByDonor[donor]);
     return sector ? all.filter((i) => this.pieces[i].sector === sector) : all;
   }
 

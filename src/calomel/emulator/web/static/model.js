@@ -6,14 +6,14 @@ const percent = (now, before) => (before > 0 ? (100 * (now - before)) / before :
 const shifted = (share, shift) => share + shift * (shift < 0 ? share : 1 - share);
 const shiftBetween = (from, to) => (to - from) / (to < from ? from : 1 - from);
 
-function remembered(map, key, make) {
+function cached(map, key, make) {
   if (!map.has(key)) map.set(key, make());
   return map.get(key);
 }
 
 class Model {
   static async load(data) {
-    const arrays = Object.entries(data.arrays).map(async ([name, text]) => [name, await unpacked(text)]);
+    const arrays = Object.entries(data.arrays).map(async ([name, text]) => [name, await unpack(text)]);
     return new Model(data, Object.fromEntries(await Promise.all(arrays)));
   }
 
@@ -48,7 +48,7 @@ class Model {
     this.matrix = new Matrix(this.data, this.arrays, scenario);
     for (const lever of this.levers.values()) lever.pieces = this.matrix.piecesOf(lever.source, lever.sector);
     this.today = Weights.today(this.matrix.pieces.length);
-    [this.rates, this.baselines, this.memory] = [new Map(), new Map(), new WeakMap()];
+    Object.assign(this, { rates: new Map(), toggledRates: new Map(), baselines: new Map(), byWeights: new WeakMap() });
   }
 
   ofKind(...kinds) {
@@ -65,17 +65,17 @@ class Model {
   }
 
   ratesOf(receptor) {
-    return remembered(this.rates, receptor, () => this.matrix.deposition(receptor, this.nearSource));
+    return cached(this.rates, receptor, () => this.matrix.deposition(receptor, this.nearSource));
   }
 
   // Today and the baselines outlast a slider's move, and so does what is found from them.
-  recalled(weights, key, make) {
-    return remembered(remembered(this.memory, weights, () => new Map()), key, make);
+  cachedFor(weights, key, make) {
+    return cached(cached(this.byWeights, weights, () => new Map()), key, make);
   }
 
   reference({ pathway }, year) {
     if (!pathway) return this.today;
-    return remembered(this.baselines, `${pathway} ${year}`, () => Weights.baseline(this.matrix, pathway, year));
+    return cached(this.baselines, `${pathway} ${year}`, () => Weights.baseline(this.matrix, pathway, year));
   }
 
   // The weights of a scenario in its year, of what it is compared with, and of their difference.
@@ -114,9 +114,9 @@ class Model {
     return total;
   }
 
-  // The same with the correction near sources switched the other way.
-  depositedOtherwise(receptor, weights, pieces) {
-    const rates = remembered(this.rates, receptor.name, () => this.matrix.deposition(receptor, !this.nearSource));
+  // As `deposited`, with the correction near sources switched the other way.
+  depositedIfToggled(receptor, weights, pieces) {
+    const rates = cached(this.toggledRates, receptor, () => this.matrix.deposition(receptor, !this.nearSource));
     return this.deposited(receptor, weights, pieces, rates);
   }
 
@@ -154,7 +154,7 @@ class Model {
   }
 
   resampled(receptor, weights) {
-    return this.recalled(weights, receptor, () => {
+    return this.cachedFor(weights, `resampled ${receptor.name}`, () => {
       const members = this.members(receptor, weights);
       const means = this.means(receptor, members);
       const [central, mean] = [members[0], sum(members) / members.length || 1];
@@ -164,17 +164,17 @@ class Model {
   }
 
   central(receptor, weights) {
-    return this.recalled(weights, receptor.name, () => this.deposited(receptor, weights));
+    return this.cachedFor(weights, `central ${receptor.name}`, () => this.deposited(receptor, weights));
   }
 
   bounds(statistic) {
     const sorted = statistic.slice().sort();
-    return this.data.ranks.map((rank) => sorted[rank - 1]);
+    return RANKS.map((rank) => sorted[rank - 1]);
   }
 
   verdict(fallsIfNegative, risesIfPositive) {
-    if (fallsIfNegative < -this.data.rounding) return "decrease";
-    return risesIfPositive > this.data.rounding ? "increase" : null;
+    if (fallsIfNegative < -ROUNDING) return "decrease";
+    return risesIfPositive > ROUNDING ? "increase" : null;
   }
 
   // Whether `answer` would find the direction of a change clear. The map asks it of every country,
@@ -182,29 +182,29 @@ class Model {
   isClear(receptor, { change }) {
     const changes = this.members(receptor, change);
     const agrees = (each) => each * changes[0] > 0;
-    return changes.every(agrees) || this.means(receptor, changes).filter(agrees).length >= this.data.ranks[1];
+    return changes.every(agrees) || this.means(receptor, changes).filter(agrees).length >= RANKS[1];
   }
 
   // One row of `Emulator.query`.
   answer(receptor, { reference, value }) {
-    const [before, then] = [reference, value].map((weights) => this.resampled(receptor, weights));
-    const change = percent(then.central, before.central);
-    const [low, high] = this.bounds(then.means.map((mean, i) => percent(mean, before.means[i])));
+    const [before, after] = [reference, value].map((weights) => this.resampled(receptor, weights));
+    const change = percent(after.central, before.central);
+    const [low, high] = this.bounds(after.means.map((mean, i) => percent(mean, before.means[i])));
     const [least, most] = [Math.min(low, change), Math.max(high, change)];
-    const beyond = [before.lower, before.upper].map((bound) => percent(then.central, bound));
+    const beyond = [before.lower, before.upper].map((bound) => percent(after.central, bound));
     const today = this.central(receptor, this.today);
     return {
       receptor: receptor.name,
       label: receptor.label,
       kind: receptor.kind,
       reference_Mg: before.central,
-      value_Mg: then.central,
+      value_Mg: after.central,
       change_percent: change,
       lower_Mg: before.lower,
       upper_Mg: before.upper,
       significant: this.verdict(...beyond),
-      value_lower_Mg: then.lower,
-      value_upper_Mg: then.upper,
+      value_lower_Mg: after.lower,
+      value_upper_Mg: after.upper,
       change_lower_percent: least,
       change_upper_percent: most,
       change_significant: this.verdict(most, least),
@@ -214,7 +214,7 @@ class Model {
       members: receptor.bootstrap.members,
       smaller_than_cell: receptor.small,
       today_Mg: today,
-      change_from_today_percent: percent(then.central, today),
+      change_from_today_percent: percent(after.central, today),
     };
   }
 }

@@ -7,14 +7,14 @@ function drawPlace(model, { scenario, reference, value }, receptor, row) {
   const emits = (pieces) => [reference, value].map((weights) => model.emitted(weights, pieces));
   const own = model.levers.get(receptor.name)?.pieces ?? [];
   const [emitted, fromItself, when] = [emits(own), both(receptor, own), referenceOf(scenario)];
-  for (const element of document.querySelectorAll(".place-name")) show(element, new Text(row.label));
+  for (const element of document.querySelectorAll(".place-name")) setChildren(element, new Text(row.label));
   byId("place-small").hidden = !row.smaller_than_cell;
   drawPlaceCards(scenario, row, fromItself[0], emitted);
   drawAllSources(row);
 
   const hasCorrection = model.data.hasNearSource && receptor.kind === "country";
   const received = massUnit(row.reference_Mg);
-  const otherwise = hasCorrection && received.text(Math.max(model.depositedOtherwise(receptor, reference, own), 0));
+  const otherwise = hasCorrection && received.text(Math.max(model.depositedIfToggled(receptor, reference, own), 0));
   byId("near-source").checked = scenario.near_source;
   byId("place-otherwise").textContent = hasCorrection && own.length
     ? `${model.nearSource ? "Without" : "With"} that, its own emissions deposit ${otherwise} a year there ${when}.`
@@ -27,8 +27,8 @@ function drawPlace(model, { scenario, reference, value }, receptor, row) {
   drawShares("sectors-at-home", sectors.map(([label, pieces]) => [label, ...both(receptor, pieces)]), row.reference_Mg, received, when);
 
   const countries = model.data.sources.filter((source) => source.kind === "country").map(({ name }) => model.levers.get(name));
-  const senders = countries.map((lever) => [lever.label, ...both(receptor, lever.pieces)]);
-  drawShares("origins", leaders(senders, [row.reference_Mg, row.value_Mg], "All others"), row.reference_Mg, received, when);
+  const sources = countries.map((lever) => [lever.label, ...both(receptor, lever.pieces)]);
+  drawShares("origins", leaders(sources, [row.reference_Mg, row.value_Mg], "All others"), row.reference_Mg, received, when);
   for (const id of ["origins-base", "sectors-base"]) {
     byId(id).textContent = `Shares are of the anthropogenic deposition there ${when}, ${received.text(row.reference_Mg)} a year.`;
   }
@@ -37,9 +37,9 @@ function drawPlace(model, { scenario, reference, value }, receptor, row) {
   const sent = massUnit(landed[0]);
   // The correction near sources moves mercury between countries and the sea, and leaves the ocean
   // regions as they are. So those would not add up with the countries.
-  const takers = model.ofKind(model.data.countryCount ? "country" : "land").map((each) => [each.label, ...both(each, own)]);
-  takers.push(["The sea", ...remainder(landed, takers)]);
-  const destinations = leaders(takers, landed, "Elsewhere");
+  const receivers = model.ofKind(model.data.countryCount ? "country" : "land").map((each) => [each.label, ...both(each, own)]);
+  receivers.push(["The sea", ...remainder(landed, receivers)]);
+  const destinations = leaders(receivers, landed, "Elsewhere");
   // The Arctic overlaps several countries, so it stands apart from the rows that add up.
   destinations.push(["Of all these, in the Arctic", ...both(model.receptors.get("arctic"), own)]);
   drawShares("destinations", destinations, landed[0], sent, when);
@@ -55,14 +55,14 @@ function drawPlaceCards(scenario, row, fromItself, emitted) {
   const [unit, emission, when] = [massUnit(row.reference_Mg), massUnit(emitted[0]), referenceOf(scenario)];
   const range = (lower, upper) =>
     row.members === 1 ? "one run: no range" : `${perCent(95)} range ${unit.number(lower)} to ${unit.text(upper)}`;
-  show(byId("place-cards"),
+  setChildren(byId("place-cards"),
     card(`Anthropogenic deposition ${when}`, unit.number(row.reference_Mg), unit.yearly,
       range(row.lower_Mg, row.upper_Mg)),
     card("The same in the scenario", unit.number(row.value_Mg), unit.yearly,
       range(row.value_lower_Mg, row.value_upper_Mg)),
     card(`From its own emissions ${when}`, unit.number(fromItself), unit.yearly,
-      `${share(fromItself, row.reference_Mg)} of its anthropogenic deposition, and ` +
-      `${share(fromItself, everySource(row))} of that from all sources`),
+      `${shareText(fromItself, row.reference_Mg)} of its anthropogenic deposition, and ` +
+      `${shareText(fromItself, fromAllSources(row))} of that from all sources`),
     card(`Its anthropogenic emission ${when}`, emission.number(emitted[0]), emission.yearly,
       `${emission.text(emitted[1])} in the scenario`),
   );
@@ -72,7 +72,7 @@ function drawPlaceCards(scenario, row, fromItself, emitted) {
 }
 
 function drawAllSources(row) {
-  const [all, unit] = [everySource(row), massUnit(row.reference_Mg)];
+  const [all, unit] = [fromAllSources(row), massUnit(row.reference_Mg)];
   const origins = [
     ["scenario", "Anthropogenic", row.reference_Mg],
     ["fire", "Fire", row.fire_Mg],
@@ -80,12 +80,12 @@ function drawAllSources(row) {
     ["today", "Other", row.other_Mg],
   ].filter((origin) => origin[2] > 0);
   byId("place-all").textContent = `${unit.text(all)} a year`;
-  show(byId("place-whole"),
+  setChildren(byId("place-whole"),
     ...origins.map(([kind, , value]) => html("i", { class: kind, style: `flex:${value / all}` })),
   );
-  show(byId("place-key"),
+  setChildren(byId("place-key"),
     ...origins.map(([kind, label, value]) =>
-      html("span", {}, html("i", { class: kind }), `${label} ${unit.text(value)} (${share(value, all)})`)),
+      html("span", {}, html("i", { class: kind }), `${label} ${unit.text(value)} (${shareText(value, all)})`)),
   );
 }
 
@@ -100,8 +100,8 @@ function leaders(entries, whole, restLabel) {
 function drawShares(id, entries, whole, unit, when) {
   const most = Math.max(...entries.flatMap((entry) => entry.slice(1)));
   const lines = entries.map(([label, today, then]) => {
-    const text = `${unit.number(today)} \u2192 ${unit.text(then)}\n${share(today, whole)} ${when.replace("on the", "of")}`;
+    const text = `${unit.number(today)} \u2192 ${unit.text(then)}\n${shareText(today, whole)} ${when.replace("on the", "of")}`;
     return barRow(label, text, most, [["today", today], ["scenario", then]]);
   });
-  show(byId(id), ...(whole > 0 ? lines : [html("li", { class: "none" }, "None in this inventory.")]));
+  setChildren(byId(id), ...(whole > 0 ? lines : [html("li", { class: "none" }, "None in this inventory.")]));
 }

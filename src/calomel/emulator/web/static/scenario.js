@@ -1,11 +1,9 @@
 // A scenario, under the API's keys, and the checks of levers.py.
 
 // The keys that hold a number for each lever, and their ranges.
-const RANGES = { scale: [0, 10], reduce: [0, 100], reactive: [0, 1], shift: [-1, 1] };
+const RANGES = { scale: [0, MOST_GROWTH], reduce: [0, 100], reactive: [0, 1], shift: [-1, 1] };
 const BY_LEVER = Object.keys(RANGES);
 const SPECIES = ["Hg0", "Hg2", "HgP"];
-const CLOSED = "closed";
-const USUAL_COAL = "bituminous";
 
 // A control is {source, before, after, share, coal}.
 const noChanges = () => ({ ...Object.fromEntries(BY_LEVER.map((key) => [key, new Map()])), controls: [] });
@@ -19,9 +17,9 @@ const processOf = (technology) => technology.split("-")[0];
 const isWhole = (value, least, most) => Number.isInteger(value) && value >= least && value <= most;
 
 // The years that a scenario can start in or answer for.
-function yearsOf({ year, adjusted }, { inventory_year: own }) {
+function yearsOf({ year }, { inventory_year: own }) {
   const first = Math.max(year, own ?? year);
-  return [first, first + adjusted.length - 1];
+  return [first, first + YEAR_COUNT - 1];
 }
 
 // What is wrong with a scenario, as phrases.
@@ -47,7 +45,7 @@ function problemsOfYears(data, scenario) {
   return [
     outside(start) && `the start must be a year from ${first} to ${last}`,
     outside(year) && `the year of the answer must be from ${first} to ${last}`,
-    !isWhole(phaseIn, 0, data.adjusted.length) && `the phase-in must be 0 to ${data.adjusted.length} whole years`,
+    !isWhole(phaseIn, 0, YEAR_COUNT) && `the phase-in must be 0 to ${YEAR_COUNT} whole years`,
     phaseIn && start === null && "a phase-in needs a start",
     pathway !== null && !Object.hasOwn(data.pathwayLabels, pathway) && `there is no pathway "${pathway}"`,
     pathway && year === null && "a pathway needs a year to answer for",
@@ -85,12 +83,12 @@ const canFollow = (before, after) => after === CLOSED || (after !== before && pr
 
 function problemsOfControls(model, scenario) {
   const { data, levers } = model;
-  const problems = scenario.controls.map(({ source, before, after, share: part, coal }) => {
+  const problems = scenario.controls.map(({ source, before, after, share, coal }) => {
     const { label, sector } = levers.get(source);
     const unknown = [before, after].find((name) => !Object.hasOwn(data.technologies, name));
     if (unknown !== undefined) return `there is no technology "${unknown}"`;
     if (!data.coals.includes(coal)) return `there is no coal "${coal}"`;
-    if (!(part >= 0 && part <= 1)) return `the share controlled in ${label} must be from 0 to 1`;
+    if (!(share >= 0 && share <= 1)) return `the share controlled in ${label} must be from 0 to 1`;
     if (!sector && Object.keys(data.sectors).length) return `the control in ${label} names no sector`;
     return !(serves(data, before, sector) && canFollow(before, after)) && `${label} cannot move from ${before} to ${after}`;
   }).filter(Boolean);
@@ -98,10 +96,10 @@ function problemsOfControls(model, scenario) {
 
   // The pieces are those of this scenario's inventory, which need not be in force yet.
   const [matrix, treated] = [new Matrix(data, model.arrays, scenario), new Map()];
-  for (const { source, share: part } of scenario.controls) {
+  for (const { source, share } of scenario.controls) {
     const lever = levers.get(source);
     for (const i of matrix.piecesOf(lever.source, lever.sector)) {
-      treated.set(i, (treated.get(i) ?? 0) + part);
+      treated.set(i, (treated.get(i) ?? 0) + share);
       if (treated.get(i) > 1 + 1e-9) return [`the controls that reach ${lever.label} would treat over 100 % of it`];
     }
   }

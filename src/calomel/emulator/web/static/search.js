@@ -2,14 +2,14 @@
 
 const MOST_FOUND = 6;
 const byLabel = (a, b) => a.label.localeCompare(b.label, "en");
-const plain = (text) =>
+const searchKey = (text) =>
   text.normalize("NFKD").toLowerCase().replace(/[\p{M}'\u2019.]/gu, "").replace(/[^\p{L}\p{N}]+/gu, " ").trim();
 
 // Whole names come first, then those that begin with the words, then those that hold them.
 function matches(places, typed) {
-  const wanted = plain(typed);
+  const wanted = searchKey(typed);
   const tests = [(n) => n === wanted, (n) => n.startsWith(wanted), (n) => wanted.split(" ").every((w) => n.includes(w))];
-  const found = tests.flatMap((test) => places.filter((each) => [each.label, ...each.aliases].map(plain).some(test)));
+  const found = tests.flatMap((test) => places.filter((each) => [each.label, ...each.aliases].map(searchKey).some(test)));
   return wanted ? [...new Set(found)].slice(0, MOST_FOUND) : [];
 }
 

@@ -25,7 +25,7 @@ function fingerprint(text) {
 async function makeBrief(model, scenario, place) {
   // The scenario goes by file, so nothing in the command needs quoting in any shell.
   if (model.receptors.get(place).kind !== "country" || !/^\w+$/.test(place)) {
-    return tell("A brief is for one country. Choose one as the place.");
+    return notify("A brief is for one country. Choose one as the place.");
   }
   const [request, pdf] = [JSON.stringify(toRequest(model, scenario), null, 1), `mercury-brief-${place}.pdf`];
   if (!model.data.served) {
@@ -35,13 +35,13 @@ async function makeBrief(model, scenario, place) {
     byId("brief-print").onclick = () => print();
     return byId("brief-steps").showModal();
   }
-  tell("Making the brief\u2026");
+  notify("Making the brief\u2026");
   byId("brief").disabled = true;
   try {
     download(await (await posted("brief", { country: place }, request, "application/json")).blob(), pdf);
-    tell();
+    notify();
   } catch (error) {
-    tell(`No brief was made. ${error.message}`);
+    notify(`No brief was made. ${error.message}`);
   }
   byId("brief").disabled = false;
 }

@@ -16,7 +16,7 @@ class PerCentControl {
       const value = Number(number?.replace(",", "."));
       this.box.value = this.text;
       if (value >= least && value <= most) onSet(value, 10);
-      else tell(`${label} cannot be "${typed}". Type a number from ${least} to ${most}.`, this.box.closest("li"));
+      else notify(`${label} cannot be "${typed}". Type a number from ${least} to ${most}.`, this.box.closest("li"));
     });
   }
 
@@ -58,7 +58,7 @@ class Sliders {
   }
 
   // Shows the second slider that a scenario uses, if it uses only one.
-  suit({ scale, reactive, shift }) {
+  chooseSecondSlider({ scale, reactive, shift }) {
     const [grows, respeciates] = [scale.size > 0, reactive.size + shift.size > 0];
     if (grows !== respeciates) this.second = grows ? "growth" : "reactive";
   }
@@ -101,7 +101,7 @@ class Sliders {
     const { model } = this;
     const set = new Set(BY_LEVER.flatMap((key) => [...scenario[key].keys()]));
     const own = model.levers.has(place) ? [model.levers.get(place), ...model.sectorsOf(place)] : [];
-    const { standing } = model.data;
+    const standing = model.data.standardSources;
     const chosen = own.filter(({ name, pieces }) => (pieces.length || set.has(name)) && !standing.includes(name)).map(({ name }) => name);
     const isElsewhere = (name) => !standing.includes(name) && !chosen.includes(name);
     for (const name of set) if (isElsewhere(name)) this.added.add(name);
@@ -114,7 +114,7 @@ class Sliders {
     const shown = new Set(Object.values(lists).flat());
     for (const name of this.rows.keys()) if (!shown.has(name)) this.rows.delete(name);
     for (const [id, names] of Object.entries(lists)) {
-      arrange(byId(id), names.map((name) => remembered(this.rows, name, () => this.row(name)).item));
+      arrange(byId(id), names.map((name) => cached(this.rows, name, () => this.row(name)).item));
       for (const name of names) this.drawRow(this.model.levers.get(name), id);
     }
     for (const id of SECOND_CHOICES) if (byId(id).value !== this.second) byId(id).value = this.second;
@@ -125,15 +125,15 @@ class Sliders {
   drawRow({ name, label, source, sector, pieces }, list) {
     const [{ model, comparison: { scenario, reference, value } }, row] = [this, this.rows.get(name)];
     const isUnderItsPlace = list === "chosen" && sector && this.rows.get(source)?.item.parentElement?.id === list;
-    show(row.title, new Text(isUnderItsPlace ? capitalised(model.data.sectors[sector]) : label));
+    setChildren(row.title, new Text(isUnderItsPlace ? capitalised(model.data.sectors[sector]) : label));
     const verb = list === "added" ? "remove" : "clear";
-    show(row.clear, new Text(verb));
+    setChildren(row.clear, new Text(verb));
     row.clear.setAttribute("aria-label", `${label}: ${verb}`);
     row.clear.hidden = list !== "added" && !BY_LEVER.some((key) => scenario[key].has(name));
 
     const [cut, growth] = [scenario.reduce.get(name) ?? 0, 100 * ((scenario.scale.get(name) ?? 1) - 1)];
-    row.cut.draw(cut, trimmed(cut), cut > 0);
-    row.growth.draw(growth, trimmed(growth), growth !== 0);
+    row.cut.draw(cut, twoDecimals(cut), cut > 0);
+    row.growth.draw(growth, twoDecimals(growth), growth !== 0);
     const showsShare = this.second === "reactive";
     [row.growth.hidden, row.reactive.hidden] = [showsShare, !showsShare];
 
@@ -145,9 +145,9 @@ class Sliders {
       const part = 100 * shifted(model.inheritedShare(name, scenario), scenario.shift.get(name) ?? 0);
       const differs = (other) => Math.abs(part - 100 * model.reactiveShare(other, pieces)) > 0.05;
       row.reactive.draw(part, String(Number(part.toFixed(1))), differs(reference));
-      if (now > 0 && differs(value)) text += `, ${share(model.reactiveShare(value, pieces), 1)} reactive in all`;
+      if (now > 0 && differs(value)) text += `, ${shareText(model.reactiveShare(value, pieces), 1)} reactive in all`;
     }
-    show(row.mass, new Text(text));
+    setChildren(row.mass, new Text(text));
   }
 }
 

@@ -3,11 +3,10 @@
 
 class Refusal extends Error {}
 
-const MOST_BYTES = 256 * 1024;
 const MG_PER_UNIT = { kg: 1e-3, Kg: 1e-3, KG: 1e-3, t: 1, tonnes: 1, Mg: 1 };
 const TOTAL = "Hg";
 
-// `hasPoint` says that a point can only be a decimal one, as where commas part the cells.
+// `hasPoint` says that a point can only be a decimal one, as where commas separate the cells.
 function readAmount(text, where, hasPoint = false) {
   const cell = text.trim();
   if (!cell) throw new Refusal(`${where} is empty. Write 0 if there is no emission.`);
@@ -27,7 +26,7 @@ function readYear(text, where) {
 }
 
 // Rows with an amount for each of SPECIES or with one total, as rows of an inventory, and notes.
-function speciated(data, rows) {
+function withSpecies(data, rows) {
   if (rows[0].amounts.length === SPECIES.length) return { rows, notes: [] };
   const isBroad = rows.every((row) => data.speciation[row.sector]);
   const divided = rows.map(({ country, sector, amounts: [total] }) => {
@@ -36,7 +35,7 @@ function speciated(data, rows) {
     return { country, sector, amounts: parts.map((part) => (total * part) / sum(parts)) };
   });
   const told = [...new Set(rows.map((row) => row.sector))].map((sector) =>
-    isBroad && `${data.sectors[sector]} ${data.speciation[sector].map((part) => trimmed(100 * part)).join("/")}`);
+    isBroad && `${data.sectors[sector]} ${data.speciation[sector].map((part) => twoDecimals(100 * part)).join("/")}`);
   const how = isBroad ? `in these per cent: ${told.join(", ")}` : "as the built-in inventory's is there";
   return { rows: divided, notes: [`Total mercury is divided into ${SPECIES.join("/")} ${how}.`] };
 }
@@ -79,13 +78,13 @@ function columnsOf(headings) {
 
 function readCountry({ sources }, text, where) {
   // The Congo is two countries.
-  const found = sources.filter((each) => each.kind === "country" && [each.label, ...each.aliases].map(plain).includes(plain(text)));
-  if (found.length === 1 && plain(text) !== "congo") return found[0].name;
+  const found = sources.filter((each) => each.kind === "country" && [each.label, ...each.aliases].map(searchKey).includes(searchKey(text)));
+  if (found.length === 1 && searchKey(text) !== "congo") return found[0].name;
   throw new Refusal(`${where} is "${text.slice(0, 40)}", which does not name one country. Write its ISO code, such as GHA.`);
 }
 
 function readSector({ sectors }, text, where) {
-  const found = [...Object.entries(sectors), [ALL]].find((names) => names.map(plain).includes(plain(text)));
+  const found = [...Object.entries(sectors), [ALL]].find((names) => names.map(searchKey).includes(searchKey(text)));
   if (found) return found[0];
   throw new Refusal(`${where} is "${text.slice(0, 40)}". Write one of ${[...Object.keys(sectors), ALL].join(", ")}.`);
 }
@@ -115,7 +114,7 @@ function readTable(data, bytes, country) {
     };
   });
   if (read.some((row) => row.year !== read[0].year)) throw new Refusal("It holds several years. Keep one.");
-  const { rows, notes } = speciated(data, read.map(({ year, ...row }) => row));
+  const { rows, notes } = withSpecies(data, read.map(({ year, ...row }) => row));
   const lacking = has(TOTAL) ? [] : SPECIES.filter((name) => !has(name));
   if (lacking.length) notes.push(`The table has no ${lacking.join(" or ")}, so none is emitted.`);
   return { inventory: rows, inventory_year: read[0].year, notes };

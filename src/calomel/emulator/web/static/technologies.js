@@ -7,8 +7,8 @@ class Technologies {
   constructor(model, change) {
     Object.assign(this, { model, change, rows: new Map() });
     const { sectors, coals } = model.data;
-    offer(byId("fit-sector"), Object.entries(sectors).map(([name, label]) => ({ name, label: capitalised(label) })));
-    offer(byId("fit-coal"), coals.map((name) => ({ name, label: name })), USUAL_COAL);
+    setOptions(byId("fit-sector"), Object.entries(sectors).map(([name, label]) => ({ name, label: capitalised(label) })));
+    setOptions(byId("fit-coal"), coals.map((name) => ({ name, label: name })), USUAL_COAL);
     on("fit", "change", ({ target }) => this.drawForm(target.id));
     on("fit", "submit", (event) => {
       event.preventDefault();
@@ -30,7 +30,7 @@ class Technologies {
     const treated = (i) => sum(controls.filter((each) => levers.get(each.source).pieces.includes(i)).map((each) => each.share));
     const control = { ...asked, share: tidy(Math.min(FIRST_SHARE, ...pieces.map((i) => 1 - treated(i)))) };
     if (!pieces.length) {
-      tell(`${label} has no emissions in this inventory.`, byId("fit"));
+      notify(`${label} has no emissions in this inventory.`, byId("fit"));
     } else if (this.change({ controls: [...controls, control] }, null, byId("fit"))) {
       byId("fitted").lastChild.querySelector("input").focus();
     }
@@ -42,17 +42,17 @@ class Technologies {
     const [names, sector] = [Object.keys(data.technologies), byId("fit-sector").value];
     const named = (name) => ({ name, label: capitalised(`${processOf(name) === "coal" ? "coal: " : ""}${data.technologies[name].label}`) });
     const usual = changed === "fit-sector" ? names.find((name) => processOf(name) === USUAL_PROCESS[sector]) : undefined;
-    offer(byId("fit-before"), names.filter((name) => serves(data, name, sector)).map(named), usual);
+    setOptions(byId("fit-before"), names.filter((name) => serves(data, name, sector)).map(named), usual);
     const before = byId("fit-before").value;
     const next = names.slice(names.indexOf(before)).find((name) => canFollow(before, name));
     const isStale = ["fit-sector", "fit-before"].includes(changed);
-    offer(byId("fit-after"), names.filter((name) => canFollow(before, name)).map(named), isStale ? next : undefined);
+    setOptions(byId("fit-after"), names.filter((name) => canFollow(before, name)).map(named), isStale ? next : undefined);
     const { asked } = this;
     byId("fit-coal").parentElement.hidden = processOf(asked.before) !== "coal";
     const { remaining, speciation } = effectOf(data, asked);
-    const reactive = speciation ? `, of which ${share(1 - speciation[0], 1)} is reactive` : "";
+    const reactive = speciation ? `, of which ${shareText(1 - speciation[0], 1)} is reactive` : "";
     const both = [asked.before, asked.after].map((name) => data.technologies[name]);
-    const [from, to] = both.map(({ removal }) => perCent(trimmed(100 * removal[asked.coal])));
+    const [from, to] = both.map(({ removal }) => perCent(twoDecimals(100 * removal[asked.coal])));
     // A source may say that its figure is recalled.
     const sources = new Set(both.map(({ source }) => source));
     byId("fit-effect").textContent = `Removal goes from ${from} to ${to}. For each 100 kg now, ` +
@@ -78,8 +78,8 @@ class Technologies {
     Object.assign(this, { scenario, place });
     const rows = scenario.controls.map((control, index) => {
       const key = [index, model.levers.get(control.source).label, controlName(model.data, control)];
-      const row = remembered(this.rows, String(key), () => this.row(...key));
-      row.part.draw(100 * control.share, trimmed(100 * control.share), true);
+      const row = cached(this.rows, String(key), () => this.row(...key));
+      row.part.draw(100 * control.share, twoDecimals(100 * control.share), true);
       return row.item;
     });
     arrange(byId("fitted"), rows);

@@ -1,8 +1,8 @@
 // The summary, and the world's results: headlines, tables and bars.
 
 const TONNES = "t a year";
-const everySource = (row) => row.reference_Mg + row.fire_Mg + row.natural_Mg + row.other_Mg;
-const changeOfAll = (row) => (100 * (row.value_Mg - row.reference_Mg)) / (everySource(row) || 1);
+const fromAllSources = (row) => row.reference_Mg + row.fire_Mg + row.natural_Mg + row.other_Mg;
+const changeOfAll = (row) => (100 * (row.value_Mg - row.reference_Mg)) / (fromAllSources(row) || 1);
 const fromTo = (before, now) => `${amount(before)} \u2192 ${amount(now)}`;
 
 function drawSummary(model, scenario, rows, chosen, years) {
@@ -21,9 +21,9 @@ function drawSummary(model, scenario, rows, chosen, years) {
       `${signedMass(changeWithLegacy(scenario, years), unit)} by then.`,
     chosen.smaller_than_cell && "The place is smaller than a cell, so this is only indicative.",
   ].filter(Boolean).join(" ");
-  show(byId("in-force"), ...[...(changes.length ? changes : ["No changes"]), ...settings].map((text) => html("li", {}, text)));
+  setChildren(byId("in-force"), ...[...(changes.length ? changes : ["No changes"]), ...settings].map((text) => html("li", {}, text)));
   const told = [[chosen.label, chosen], ["Land", rows.get("all-land")], ["Sea", rows.get("all-oceans")]];
-  show(byId("status"),
+  setChildren(byId("status"),
     html("span", {}, changes.length ? `In force (${changes.length}): ${changes.join("; ")}` : "No changes"),
     html("b", {}, told.map(([label, row]) => `${label} ${perCent(signed(row.change_percent))}`).join(" \u00b7 ")),
   );
@@ -43,10 +43,10 @@ function drawHeadlines(model, { scenario, reference, value }, rows) {
     cards.push(card(`Its deposition on all ${place}`, amount(row.value_Mg), TONNES, remark));
   }
   const world = rows.get("all");
-  const rest = everySource(world) - world.reference_Mg;
-  const part = `${share(rest, rest + world.value_Mg)} of all deposition`;
+  const rest = fromAllSources(world) - world.reference_Mg;
+  const part = `${shareText(rest, rest + world.value_Mg)} of all deposition`;
   cards.push(card("Fire and nature add, worldwide", amount(rest), TONNES, part));
-  show(byId("headlines"), ...cards);
+  setChildren(byId("headlines"), ...cards);
 }
 
 function drawTable(id, rows) {
@@ -69,7 +69,7 @@ function drawTable(id, rows) {
       cell("all", perCent(signed(changeOfAll(row)))),
       cell("significant", beyondRange(row)),
     );
-  show(byId(id), ...rows.map(line));
+  setChildren(byId(id), ...rows.map(line));
 }
 
 function drawBars(id, rows) {
@@ -78,7 +78,7 @@ function drawBars(id, rows) {
     ["today", row.reference_Mg, row.lower_Mg, row.upper_Mg],
     ["scenario", row.value_Mg, row.value_lower_Mg, row.value_upper_Mg],
   ];
-  show(byId(id),
+  setChildren(byId(id),
     ...rows.map((row) => barRow(row.label, fromTo(row.reference_Mg, row.value_Mg), most, bars(row))),
   );
 }

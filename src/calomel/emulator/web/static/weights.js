@@ -1,7 +1,7 @@
 // From a scenario to weights on (form, piece), as in weights.py. To the three forms of the rates they
 // add a fourth, which moves reactive mercury from Hg2 to HgP and has no mass.
 
-const pure = ([hg0, hg2, hgp], particulateShare) => [0, hg0, hg2 + hgp, hgp - particulateShare * (hg2 + hgp)];
+const speciesWeights = ([hg0, hg2, hgp], particulateShare) => [0, hg0, hg2 + hgp, hgp - particulateShare * (hg2 + hgp)];
 
 // The weights that make a piece emit `wanted` in place of `own`.
 function respeciated(own, wanted, particulateShare) {
@@ -9,7 +9,7 @@ function respeciated(own, wanted, particulateShare) {
   const ratio = (s) => (own[s] > 0 ? wanted[s] / own[s] : Infinity);
   const common = total > 0 ? Math.min(ratio(0), ratio(1), ratio(2)) : 0;
   const surplus = (s) => Math.max(wanted[s] - common * own[s], 0) / (total || 1);
-  const found = pure([surplus(0), surplus(1), surplus(2)], particulateShare);
+  const found = speciesWeights([surplus(0), surplus(1), surplus(2)], particulateShare);
   found[0] = common;
   return found;
 }
@@ -46,10 +46,10 @@ class Weights {
 
   // The pieces that have any weight.
   get active() {
-    if (this.found) return this.found;
+    if (this.activePieces) return this.activePieces;
     const [w, n, found] = [this.values, this.count, []];
     for (let i = 0; i < n; i++) if (w[i] || w[n + i] || w[2 * n + i] || w[3 * n + i]) found.push(i);
-    return (this.found = found);
+    return (this.activePieces = found);
   }
 
   mass(i) {
@@ -85,7 +85,7 @@ class Weights {
     const before = scenario.controls.length && found.copy();
     for (const control of scenario.controls) {
       const { remaining, speciation } = effectOf(model.data, control);
-      const forms = speciation && pure(speciation, model.data.particulateShare);
+      const forms = speciation && speciesWeights(speciation, model.data.particulateShare);
       for (const i of model.levers.get(control.source).pieces) {
         for (let form = 0, at = i; form < 4; form++, at += n) {
           const after = forms ? forms[form] * before.mass(i) : before.values[at];

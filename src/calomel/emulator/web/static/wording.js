@@ -1,9 +1,8 @@
 // What the page says of a change, and of the scenario, in the same words everywhere.
 
-const NEGLIGIBLE = 0.05; // per cent: less would be printed as 0.0
-const NO_CHANGE = 1e-6;
+const NO_CHANGE = 1e-6; // per cent
 const ARROWS = { decrease: "\u25bc lower", increase: "\u25b2 higher" };
-const trimmed = (value) => String(Number(value.toFixed(2)));
+const twoDecimals = (value) => String(Number(value.toFixed(2)));
 
 // A class and a word for a change. An arrow is only for one that has a size and a clear direction.
 function inShort(row) {
@@ -46,17 +45,17 @@ function controlName({ technologies }, { before, after, coal }) {
 // One phrase for each source that the scenario changes.
 function changesInForce(model, scenario) {
   const phrases = {
-    scale: (factor) => `emissions ${factor < 1 ? "shrink" : "grow"} by ${perCent(trimmed(100 * Math.abs(factor - 1)))}`,
-    reduce: (cut) => `emissions cut by ${perCent(trimmed(cut))}`,
-    reactive: (part) => `reactive share fixed at ${perCent(trimmed(100 * part))}`,
+    scale: (factor) => `emissions ${factor < 1 ? "shrink" : "grow"} by ${perCent(twoDecimals(100 * Math.abs(factor - 1)))}`,
+    reduce: (cut) => `emissions cut by ${perCent(twoDecimals(cut))}`,
+    reactive: (part) => `reactive share fixed at ${perCent(twoDecimals(100 * part))}`,
     shift: (part) =>
-      `${perCent(trimmed(100 * Math.abs(part)))} of its ` +
+      `${perCent(twoDecimals(100 * Math.abs(part)))} of its ` +
       (part < 0 ? "reactive mercury made elemental" : "elemental mercury made reactive"),
   };
   return model.ranked(leversSet(scenario)).map(({ name, label }) => {
     const told = (...keys) => keys.filter((key) => scenario[key].has(name)).map((key) => phrases[key](scenario[key].get(name)));
     const fitted = scenario.controls.filter((control) => control.source === name)
-      .map((control) => `${perCent(trimmed(100 * control.share))} moved ${controlName(model.data, control)}`);
+      .map((control) => `${perCent(twoDecimals(100 * control.share))} moved ${controlName(model.data, control)}`);
     return `${label}: ${[...told("scale", "reduce"), ...fitted, ...told("reactive", "shift")].join(", ")}`;
   });
 }
@@ -67,7 +66,7 @@ function settingsInForce(model, scenario) {
   const countries = [...new Set(inventory.map((row) => model.levers.get(row.country).label))];
   const part = inForce(scenario, year);
   return [
-    year && `Answer for ${year}${part < 1 ? `, with ${perCent(trimmed(100 * part))} of the changes made` : ""}`,
+    year && `Answer for ${year}${part < 1 ? `, with ${perCent(twoDecimals(100 * part))} of the changes made` : ""}`,
     start && !year && "Answer for when all changes are made",
     start && `Starts in ${start}${phaseIn ? `, complete in ${start + phaseIn}` : ""}`,
     pathway && `Baseline: ${model.data.pathwayLabels[pathway]}`,

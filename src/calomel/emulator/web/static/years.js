@@ -17,10 +17,10 @@ class Years {
     for (const [id, changed] of Object.entries(keys)) {
       on(id, "change", () => change(changed(byId(id).value), byId(id), byId("years")));
     }
-    const spans = model.data.adjusted.map((_, n) => ({ name: n + 1, label: n ? `${n + 1} years` : "1 year" }));
-    offer(byId("phase_in"), [{ name: 0, label: "no time: at once" }, ...spans]);
+    const spans = Array.from({ length: YEAR_COUNT }, (_, n) => ({ name: n + 1, label: n ? `${n + 1} years` : "1 year" }));
+    setOptions(byId("phase_in"), [{ name: 0, label: "no time: at once" }, ...spans]);
     const pathways = Object.entries(model.data.pathwayLabels).map(([name, label]) => ({ name, label }));
-    offer(byId("pathway"), [{ name: "", label: "today's emissions" }, ...pathways]);
+    setOptions(byId("pathway"), [{ name: "", label: "today's emissions" }, ...pathways]);
   }
 
   // The start that is set, or else this year.
@@ -41,8 +41,8 @@ class Years {
     if (first !== this.first) {
       this.first = first;
       const years = Array.from({ length: last - first + 1 }, (_, n) => ({ name: first + n, label: first + n }));
-      offer(byId("year"), [{ name: "", label: "now, with all in force" }, ...years]);
-      offer(byId("start"), [{ name: "", label: "no set year" }, ...years]);
+      setOptions(byId("year"), [{ name: "", label: "now, with all in force" }, ...years]);
+      setOptions(byId("start"), [{ name: "", label: "no set year" }, ...years]);
     }
     for (const key of Object.keys(noYears())) {
       if (byId(key).value !== String(scenario[key] ?? "")) byId(key).value = scenario[key] ?? "";
