@@ -8,9 +8,12 @@ import pandas as pd
 import pytest
 from made_matrix import FORMULA, REACTIVE, REDUCE, SCRIPT, program
 from openpyxl import load_workbook
+from xlsxwriter.worksheet import Worksheet
 
 from calomel import InputError
-from calomel.emulator.spreadsheet.results import COLUMNS, LEFT
+from calomel.emulator.ensemble import Ensemble
+from calomel.emulator.spreadsheet.results import COLUMNS, LEFT, write_ensemble
+from calomel.emulator.weights import today
 
 TYPED = {
     "edited": {
@@ -77,6 +80,11 @@ def test_typed_entries_give_pythons_numbers(recalculated, emulator):
     assert_equals(recalculated["edited"], emulator, reduce, reactive, scale=scale, shift=shift)
 
 
+def test_the_first_sheet_counts_the_entries_on_the_second(recalculated):
+    # Two each for China and its power, and one each for Canada and Japan
+    assert recalculated["edited"]["Scenario"]["B5"].value == 6
+
+
 def test_reset(recalculated, emulator):
     assert_equals(recalculated["reset"], emulator)
 
@@ -105,3 +113,10 @@ def test_what_the_workbook_has_no_cells_for_is_refused(emulator, tmp_path):
     with pytest.raises(InputError, match="no cells for `pathway`"):
         emulator.export(tmp_path / "book.xlsx", pathway="ssp1-2.6", year=2030)
     assert not list(tmp_path.iterdir())
+
+
+def test_rates_that_outgrow_a_sheet_are_refused():
+    pieces = 2**20 // 3
+    ensemble = Ensemble(["arctic"], np.ones((1, 3, pieces, 1)), np.zeros((pieces, 1)), [])
+    with pytest.raises(InputError, match="more rates than a sheet has rows"):
+        write_ensemble(Worksheet(), ensemble, today(pieces), [])

@@ -120,10 +120,9 @@ class _Problem:
 
     def achieved(self, taken: Array) -> "pd.Series[float]":
         """The cut in each receptor's deposition, in per cent."""
-        left, retrofits = self._kept[taken].prod(axis=0), self._gains[taken & self.is_control]
-        return pd.Series(
-            (1 - left) @ self._today + left @ retrofits.sum(axis=0), self.targets.index
-        )
+        left = self._kept[taken].prod(axis=0)
+        by_controls = self._gains[taken & self.is_control].sum(axis=0)
+        return pd.Series((1 - left) @ self._today + left @ by_controls, self.targets.index)
 
     def progress(self, taken: Array) -> float:
         """The per cent of all targets together that is reached."""

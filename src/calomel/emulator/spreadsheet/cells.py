@@ -20,6 +20,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "change": {"num_format": "+0.0;-0.0;0.0"},
     "signed": {"num_format": "+0.000;-0.000;0"},
     "whole": {"num_format": "0", "font_color": "#566470"},
+    "share": {"num_format": "0.00", "font_color": "#566470"},
     "verdict": {"align": "right"},
     "decrease": {"bg_color": "#D7F0DD", "font_color": "#0D5C2A"},
     "increase": {"bg_color": "#FBDEDB", "font_color": "#9C1C12"},

@@ -48,11 +48,11 @@ class Inputs:
         """A formula for the number of entries out of range. Pasting gets past validation."""
         return "+".join(self._faults)
 
-    def write_table(self, sheet: Any, top: int, names: list[str]) -> None:
-        """Headings in row `top`, and a row for each lever."""
+    def write_table(self, sheet: Any, top: int, names: list[str]) -> str:
+        """Headings in row `top`, and a row for each lever. Returns the address of the entries."""
         levers, styles = self._responses.levers, self._styles
         source = "Source (sectors are estimated)" if levers.sectors_estimated else "Source"
-        titles = [f"{title} ({least} to {most})" for title, least, most in ENTRIES.values()]
+        titles = [f"{title}\n({least} to {most})" for title, least, most in ENTRIES.values()]
         heads(sheet, styles, top, 0, [source, *titles, "Emits, t a year", "Reactive share today"])
         for row, name in enumerate(names, top + 1):
             sheet.write_string(row, 0, levers.labels[name])
@@ -61,9 +61,9 @@ class Inputs:
                 sheet.write(row, column, getattr(self._scenario, key).get(name), styles["input"])
                 self._cells[name][key] = cell(sheet, row, column)
             species = levers.emission[levers.masks[name]].sum(axis=0)
-            share = round(species[1:].sum() / (species.sum() or 1), 2)
+            share = species[1:].sum() / (species.sum() or 1)
             sheet.write_number(row, _EMITS, species.sum(), styles["amount"])
-            sheet.write_number(row, _EMITS + 1, share, styles["note"])
+            sheet.write_number(row, _EMITS + 1, share, styles["share"])
         for column, (_, least, most) in enumerate(ENTRIES.values(), 1):
             rule = {"validate": "decimal", "criteria": "between", "minimum": least, "maximum": most}
             rule["error_message"] = f"Give a number from {least} to {most}, or leave it empty."
@@ -72,14 +72,17 @@ class Inputs:
             self._faults.append(f'COUNTA({area})-COUNTIFS({area},">={least}",{area},"<={most}")')
         sheet.set_column(0, 0, 30)
         sheet.set_column(1, _EMITS + 1, 10.5)
+        return block(sheet, top + 1, 1, len(names), len(ENTRIES))
 
     def write_pieces(self, sheet: Any) -> list[str]:
-        """Returns the cells of each speciation's weights."""
+        """Returns the cells of each speciation's change in the weights from today's."""
         levers, ensemble = self._responses.levers, self._responses.ensembles[0]
         count, first = len(levers.emission), _EMITTED + 2
-        by_speciation = ensemble.by_speciation(weights(levers, self._scenario).value)
+        today, opening = weights(levers, self._scenario)
+        by_speciation = ensemble.by_speciation(opening - today)
         titles = [f"Speciation {n + 1}" for n in range(len(by_speciation))]
-        sheet.write_row(0, 0, ["Piece", *_PIECES, "Weights: native, Hg0, reactive", *titles])
+        sheet.write_row(0, 0, ["Piece", *_PIECES, "Change in weights: native, Hg0, reactive"])
+        sheet.write_row(0, first, titles)
         names, values = np.array(list(levers.masks), object), self._values()
         for piece, applies in enumerate(np.array(list(levers.masks.values())).T):
             row = piece + 1
@@ -98,7 +101,8 @@ class Inputs:
                         f"(1-{to_hg0}-{to_reactive})*IF(ISNUMBER({share}),{chosen},{unset[form]})"
                     )
                     place = form * count + piece
-                    formula, value = f"={left}*({kept}+{made})", by_speciation[index, place]
+                    formula = f"={left}*({kept}+{made})-{unset[form]}"
+                    value = by_speciation[index, place]
                     sheet.write_formula(place + 1, first + index, formula, None, value)
         return [block(sheet, 1, first + index, 3 * count) for index in range(len(titles))]
 

@@ -10,7 +10,7 @@ from calomel.emulator.reservoirs import YEARS, step_responses
 from calomel.emulator.responses import LAND_REGIONS, OCEANS, Responses
 from calomel.emulator.spreadsheet.cells import Styles, block, heads
 from calomel.emulator.spreadsheet.results import Members
-from calomel.emulator.weights import PARTICULATE, today
+from calomel.emulator.weights import PARTICULATE
 from calomel.kernels.arrays import Array
 
 _PATHS = ("all-land", "all-oceans", *LAND_REGIONS, *OCEANS)
@@ -23,21 +23,17 @@ def write_long_term(
     top: int,
     responses: Responses,
     change: Array,
-    weights: str,
+    change_cells: str,
     members: dict[str, Members],
 ) -> None:
     """A row a year below the headings in row `top`, and what they are made from in `data`.
 
-    `change` is that in the weights as the workbook opens, and `weights` the central member's cells.
+    `change` is that in the weights as the workbook opens. `change_cells` hold the central member's.
     """
     coupling, cycle = CycleCoupling(responses), step_responses()
     opening = path(responses, np.broadcast_to(change, (len(YEARS), *change.shape)))
     boxes = cycle.adjusted.shape[1]
-    before = today(change.shape[1])[:PARTICULATE].ravel()
-    data.write_string(0, 0, "Today's weight")
-    data.write_column(1, 0, before.tolist())
-    moved = f"{weights}-{block(data, 1, 0, len(before))}"
-    columns = count(1, boxes)
+    size, columns = change[:PARTICULATE].size, count(0, boxes)
 
     def table(title: str, values: Array) -> int:
         """Numbers on (row, box) below a title. Returns their first column."""
@@ -50,7 +46,7 @@ def write_long_term(
         """The address of a row of sums by box: the change in weights, a table, and any rates."""
         data.write_string(0, here := next(columns), title)
         for box, value in enumerate(values):
-            formula = f"=SUMPRODUCT({moved},{block(data, 1, left + box, len(before))}{rates})"
+            formula = f"=SUMPRODUCT({change_cells},{block(data, 1, left + box, size)}{rates})"
             data.write_formula(1, here + box, formula, None, value)
         return block(data, 1, here, 1, boxes)
 

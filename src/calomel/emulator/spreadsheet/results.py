@@ -3,7 +3,9 @@
 from typing import Any, NamedTuple
 
 from calomel.emulator.ensemble import RANKS, RESAMPLES, ROUNDING, Ensemble
+from calomel.emulator.spreadsheet.bulk import Bulk
 from calomel.emulator.spreadsheet.cells import Styles, block, cell, heads
+from calomel.errors import InputError
 from calomel.kernels.arrays import Array
 
 LEFT = 8  # the tables of results stand to the right of the inputs
@@ -38,40 +40,47 @@ class Members(NamedTuple):
 
 
 def write_ensemble(
-    sheet: Any, ensemble: Ensemble, opening: Array, weights: list[str]
-) -> dict[str, Members]:
-    """A column a receptor: its members in the scenario, today's, and then its rates.
+    sheet: Any, ensemble: Ensemble, opening: Array, weight_changes: list[str]
+) -> tuple[dict[str, Members], Bulk]:
+    """A column a receptor: its members in the scenario, and today's. Its rates are the `Bulk`.
 
-    `opening` are the weights that the workbook opens on, and `weights` their cells.
+    `opening` are the weights that the workbook opens on. `weight_changes` are the cells of each
+    speciation's change from today. A member is today's plus that change times the rates, so that
+    with no change it is today's exactly.
     """
     members, (variants, size, count) = ensemble.members(opening), ensemble.rates.shape
     total = members.shape[1]
-    today = 1 + total
-    rates = 1 + 2 * total
+    today_row = 1 + total
+    rates_row = 2 + max(2 * total, RESAMPLES)
+    if rates_row + variants * size > sheet.xls_rowmax:
+        raise InputError("This matrix has more rates than a sheet has rows. Export it to .html.")
+    sheet.write_string(1, 0, "Members, scenario")
+    sheet.write_string(today_row, 0, "Members, today")
+    sheet.write_string(rates_row - 1, 0, "Rates")
     beside = count + 2
-    for row, text in ((1, "Members, scenario"), (today, "Members, today"), (rates, "Rates")):
-        sheet.write_string(row, 0, text)
     sheet.write_string(0, beside, "Weight of each member in each resample")
     drawn = ensemble.bootstrap.counts / ensemble.bootstrap.drawn
     for row, values in enumerate(drawn.tolist(), 1):
         sheet.write_row(row, beside, values)
-    found, resamples = {}, block(sheet, 1, beside, RESAMPLES, total)
+    found = {}
     for index, name in enumerate(ensemble.names):
         column = index + 1
         sheet.write_string(0, column, name)
         for member in range(total):
             variant, speciation = divmod(member, total // variants)
-            own = block(sheet, rates + variant * size, column, size)
-            formula = f"=SUMPRODUCT({weights[speciation]},{own})"
+            rates = block(sheet, rates_row + variant * size, column, size)
+            today = cell(sheet, today_row + member, column)
+            formula = f"={today}+SUMPRODUCT({weight_changes[speciation]},{rates})"
             sheet.write_formula(1 + member, column, formula, None, members[index, member])
-        sheet.write_column(today, column, ensemble.today[index].tolist())
-        for row, rate in enumerate(ensemble.rates[..., index].ravel().tolist(), rates):
-            if rate:
-                sheet.write_number(row, column, rate)
-        then, now = (block(sheet, top, column, total) for top in (1, today))
-        central_rates = block(sheet, rates, column, size)
-        found[name] = Members(cell(sheet, 1, column), then, now, resamples, central_rates)
-    return found
+        sheet.write_column(today_row, column, ensemble.today[index].tolist())
+        found[name] = Members(
+            central=cell(sheet, 1, column),
+            scenario=block(sheet, 1, column, total),
+            today=block(sheet, today_row, column, total),
+            resamples=block(sheet, 1, beside, RESAMPLES, total),
+            rates=block(sheet, rates_row, column, size),
+        )
+    return found, Bulk(rates_row, ensemble.rates.reshape(-1, count))
 
 
 def write_table(
@@ -96,7 +105,7 @@ def write_table(
         rule = {"type": "cell", "criteria": "==", "value": f'"{verdict}"'}
         sheet.conditional_format(*area, rule | {"format": styles[verdict]})
     sheet.set_column(LEFT - 1, LEFT - 1, 3)
-    sheet.set_column(LEFT, LEFT, 30)
+    sheet.set_column(LEFT, LEFT, 44 if answer["smaller_than_cell"][list(rows)].any() else 30)
     sheet.set_column(LEFT + 1, LEFT + len(COLUMNS), 10.5)
 
 
@@ -108,7 +117,8 @@ def _formulas(members: Members, at: dict[str, str]) -> dict[str, str]:
         tiny = f"{ROUNDING:.12f}"
         return f'=IF({falls}<-{tiny},"decrease",IF({rises}>{tiny},"increase","no"))'
 
-    means, before = (f"MMULT({members.resamples},{each})" for each in members[1:3])
+    means = f"MMULT({members.resamples},{members.scenario})"
+    before = f"MMULT({members.resamples},{members.today})"
     value = at["value_Mg"]
     change = at["change_percent"]
     mean = f"AVERAGE({members.scenario})"

@@ -9,6 +9,7 @@ from calomel.emulator.about import explanations
 from calomel.emulator.reservoirs import YEARS
 from calomel.emulator.responses import LAND_REGIONS, OCEANS, SOURCE_REGIONS, Responses
 from calomel.emulator.scenario import Scenario
+from calomel.emulator.spreadsheet.bulk import Bulk, with_bulk
 from calomel.emulator.spreadsheet.cells import STYLES, Styles, block, cell
 from calomel.emulator.spreadsheet.inputs import APPLIED, ENTRIES, RESET, SWITCH, Inputs
 from calomel.emulator.spreadsheet.long_term import write_long_term
@@ -37,23 +38,28 @@ def write_spreadsheet(stream: IO[bytes], responses: Responses, scenario: Scenari
     matrix, levers = responses.matrix, responses.levers
     comparison, inputs = weights(levers, scenario), Inputs(responses, styles, scenario)
 
-    standing = ["all", *SOURCE_REGIONS]
-    standing += [name for name in matrix.regions if name not in (*standing, *OCEANS, "antarctic")]
-    standing += [f"all:{sector}" for sector in levers.sectors]
+    on_front = ["all", *SOURCE_REGIONS]
+    on_front += [name for name in matrix.regions if name not in (*on_front, *OCEANS, "antarctic")]
+    on_front += [f"all:{sector}" for sector in levers.sectors]
     others = [
         name
         for name, mask in levers.masks.items()
-        if name not in standing and (mask.any() or name in scenario.sources)
+        if name not in on_front and (mask.any() or name in scenario.sources)
     ]
-    inputs.write_table(front, _TOP, standing)
-    inputs.write_table(countries, _TOP, sorted(others, key=levers.labels.__getitem__))
+    inputs.write_table(front, _TOP, on_front)
+    entries = inputs.write_table(countries, _TOP, sorted(others, key=levers.labels.__getitem__))
+    # They move the first sheet's results too, and are easily forgotten among hundreds of rows.
+    count = sum(name in others for key in ENTRIES for name in getattr(scenario, key))
+    front.write(4, 0, "Entries on the sheet Countries", styles["note"])
+    front.write_formula(4, 1, f"=COUNT({entries})", styles["whole"], count)
     weight_cells = inputs.write_pieces(pieces)
 
     members: dict[str, Members] = {}
+    rates: dict[int, Bulk] = {}
     for title, ensemble in zip(("Region data", "Country data"), responses.ensembles, strict=False):
-        members |= write_ensemble(
-            book.add_worksheet(title), ensemble, comparison.value, weight_cells
-        )
+        sheet = book.add_worksheet(title)
+        found, rates[sheet.index] = write_ensemble(sheet, ensemble, comparison.value, weight_cells)
+        members |= found
     answer, position = responses.columns(comparison), responses.names.index
     regions = [*_LAND, *_OCEANS, "all", *matrix.regions[len(LAND_REGIONS) + len(OCEANS) :]]
     for sheet, names in (
@@ -81,9 +87,9 @@ def write_spreadsheet(stream: IO[bytes], responses: Responses, scenario: Scenari
     for sheet in (front, countries, charts, future, about):
         sheet.hide_gridlines(2)
         sheet.set_landscape()
-        sheet.fit_to_pages(1, int(sheet is charts))
+        sheet.fit_to_pages(1, 1 if sheet is charts else 0)
     book.close()
-    stream.write(content.getvalue())
+    stream.write(with_bulk(content, rates))
 
 
 def _write_controls(book: Any, sheet: Any, styles: Styles, faults: str) -> None:
@@ -108,11 +114,18 @@ def _write_about(sheet: Any, styles: Styles, responses: Responses) -> None:
     made = (
         f"{provenance['built']}, calomel {provenance['calomel_version']}: {provenance['command']}"
     )
-    own = {"Your inventory": " ".join(responses.notes)} if responses.notes else {}
+    paragraphs = explanations(responses)
+    if responses.stored.near_source.any():
+        verb = "are" if responses.near_source else "are not"
+        paragraphs["Near sources"] = (
+            f"Countries' figures {verb} corrected for mercury that falls near its source, which "
+            "the model's cells spread too widely."
+        )
+    if responses.notes:
+        paragraphs["Your inventory"] = " ".join(responses.notes)
+    paragraphs["Built"] = made
     sheet.write(0, 0, "How to read this", styles["title"])
-    for row, (heading, text) in enumerate(
-        (explanations(responses) | own | {"Built": made}).items(), 2
-    ):
+    for row, (heading, text) in enumerate(paragraphs.items(), 2):
         sheet.write_string(row, 0, heading, styles["bold"])
         sheet.write_string(row, 1, text, styles["paragraph"])
         sheet.set_row(row, 15 * (len(text) // 105 + 2))
