@@ -79,9 +79,7 @@ def plan_ensemble(
             )
             with_countries = countries == "all" or (countries == "central" and not runs)
             runs.append(Run(f"{name}, {scheme}", settings, with_countries))
-    usual = "sector" if own.path == BUILTIN or own.infer_sectors else "surface"
-    plain = usual if own.height is None else own.height
-    first = plain if isinstance(plain, str) else "configured"
+    first = _height_name(own)
     option = argument("reactive_shares", "--reactive-share")
     shares = [within(share, 1, option, "a fraction") for share in reactive_shares]
     return Design(
@@ -95,6 +93,13 @@ def plan_ensemble(
         {first: None} | {name: name for name in heights if name != first},
         list(dict.fromkeys(shares)),
     )
+
+
+def _height_name(inventory: SourceSettings) -> str:
+    """The name among the ensemble's heights of those that the inventory has itself."""
+    if inventory.height is None:
+        return "sector" if inventory.path == BUILTIN or inventory.infer_sectors else "surface"
+    return inventory.height if isinstance(inventory.height, str) else "configured"
 
 
 def _weather(text: str, config: Config) -> tuple[str, dict[str, Any]]:

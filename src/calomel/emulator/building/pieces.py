@@ -139,11 +139,8 @@ def cut_inventory(
             f"sources.{name}.scale_by_tag is set, but the emulator makes its own tags. Use "
             "scale_by_region."
         )
-    by_country, apart = (
-        settings.model_copy(update={"tag_by": "country"}),
-        [*WORLD_REGIONS, *config.regions],
-    )
-    by_country = with_enrichment(by_country)
+    by_country = with_enrichment(settings.model_copy(update={"tag_by": "country"}))
+    apart = [*WORLD_REGIONS, *config.regions]
     source = InventorySource(name, by_country, mesh, Regions(config.regions), apart=apart)
     year = config.run.start.year
     notes, labels = source.check(*Period.year(year)), dict[str, int]()
