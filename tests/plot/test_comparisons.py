@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 import calomel
 from calomel import InputError, plot
+from calomel.plot.inversions import stations_figure
 from calomel.plot.studies import profile_figure, scatter_figure
 from calomel.plot.style import use_logarithms
 
@@ -99,6 +100,15 @@ def test_the_day_is_drawn_in_local_solar_time(tmp_path):
     figure = plot.station_diurnal_cycles(evaluation)
     hour, value = lines(figure.axes[0])["Observed"].T
     assert (hour[value.argmax()], value.max()) == pytest.approx((13.5, 4 / 3))  # 17:30 UTC is 12:38
+
+
+def test_an_inversions_stations_have_error_bars_by_month():
+    values = {"month": [1, 2], "observed": [1.0, 2], "error": [0.25, 0.5], "prior": 1}
+    fit = pd.DataFrame(values).assign(posterior=2, site="A", lat=0, lon=0, period="month")
+    [axes] = stations_figure(fit, "ng").axes
+    bars = axes.collections[0].get_segments()
+    np.testing.assert_allclose(bars, [[(1, 0.75), (1, 1.25)], [(2, 1.5), (2, 2.5)]])
+    assert axes.get_xticklabels()[0].get_text() == "Jan"
 
 
 def test_what_an_evaluation_lacks_is_refused(january):

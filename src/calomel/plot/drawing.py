@@ -7,6 +7,7 @@ lays out and renders every label anew.
 # mypy: allow-untyped-calls
 
 from functools import lru_cache
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -24,21 +25,24 @@ from numpy.typing import ArrayLike
 from calomel.kernels.arrays import Array
 
 _PAD = 4  # pixels round a text, for strokes that reach beyond its measured size
+_DRAWING = Lock()
 
 
 def draw_once(figure: Figure) -> Array:
     """The figure's pixels as RGBA bytes, top row first. It is of no use afterwards."""
     canvas = FigureCanvasAgg(figure)
-    renderer = _CachingRenderer(*canvas.get_width_height(), figure.dpi)
+    renderer = _renderer(*canvas.get_width_height(), figure.dpi)
     canvas.get_renderer = lambda: renderer  # type: ignore[method-assign]  # the layout asks for it
     _use_quick_axes(figure)
-    figure.draw(renderer)
-    return np.asarray(renderer.buffer_rgba())
+    with _DRAWING:
+        renderer.clear()
+        figure.draw(renderer)
+        return np.array(renderer.buffer_rgba())
 
 
 def width_of(artist: Artist, dpi: float) -> float:
     """In pixels, without drawing its figure."""
-    return artist.get_window_extent(_CachingRenderer(1, 1, dpi)).width
+    return artist.get_window_extent(_renderer(1, 1, dpi)).width
 
 
 def _use_quick_axes(figure: Figure) -> None:
@@ -164,6 +168,12 @@ class _CachingRenderer(RendererAgg):
         if angle:
             pixels, left, below = np.rot90(pixels, -1), len(pixels) - below, left
         self.draw_image(gc, round(x) - left, round(self.height - y) - below, pixels)
+
+
+@lru_cache(6)
+def _renderer(width: int, height: int, dpi: float) -> RendererAgg:
+    """Figures of one size share one, since each would hold its pixels until it is collected."""
+    return _CachingRenderer(width, height, dpi)
 
 
 @lru_cache(4096)
