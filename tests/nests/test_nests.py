@@ -118,6 +118,7 @@ def test_uniform_air_brings_in_what_the_wind_says(monkeypatch, tmp_path):
         )
 
     monkeypatch.setattr(BuiltinWeather, "at", westerly)
+    monkeypatch.setattr(BuiltinWeather, "resolves_stratosphere", True)  # so no flow is added
     summary = small_run(tmp_path, INERT | ASIA | {"run.end": "2015-01-02"}).nest.summary
     expected = RATIO * 10 * 1e5 / GRAVITY * EARTH_RADIUS * np.radians(50) * 86400 / 1000
     sides = {"west": expected, "east": -expected, "south": 0, "north": 0}

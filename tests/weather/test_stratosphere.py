@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from calomel.geography.grid import Grid
+from calomel.geography.grid import Grid, Mesh
 from calomel.weather.builtin import BuiltinWeather
 from calomel.weather.mass_flux import FlowBalancer
+from calomel.weather.settings import WeatherSettings
 from calomel.weather.stratosphere import BrewerDobsonBalancer, tropospheric_share
+from calomel.weather.window import WindowBalancer, WindowWeather
 from validation.tracers import mean_age, tracer_model
 
 GRID = Grid.from_resolution("10x12", 20)
@@ -36,6 +38,22 @@ def test_air_rises_in_the_tropics_and_sinks_most_in_winter(month, winter):
     upward, lat = flows(month)[1].upward[-2].sum(axis=1), winter * GRID.mesh.lat
     assert upward[np.abs(lat) < 20].min() > 0
     assert upward[lat > 40].sum() < 2 * upward[lat < -40].sum() < 0
+
+
+@pytest.mark.parametrize(("resolution", "cells", "rtol"), [("10x12", 1, 1e-9), ("5x4", 6, 0.03)])
+def test_a_window_has_the_globes_circulation_and_keeps_its_air(resolution, cells, rtol):
+    grid = Grid(Mesh.window((72, -20, 144, 20), resolution), GRID.sigma_edges)
+    source = WindowWeather(WeatherSettings(), None, grid, 3600)
+    flow = WindowBalancer(source, grid, np.float64).balance(source.at(datetime(2015, 1, 15)))
+    aloft = (GRID.sigma_edges > 0) & (GRID.sigma_edges <= 0.1)
+    coarse = flows(1)[1].upward[aloft][:, 7:11, 21:27]
+    assert flow.upward[0].size == cells * coarse[0].size
+    fine = flow.upward[aloft].sum(axis=(1, 2))
+    np.testing.assert_allclose(fine, coarse.sum(axis=(1, 2)), rtol=rtol)
+    loss = np.diff(flow.eastward, axis=2) + np.diff(flow.northward, axis=1)
+    loss += np.diff(flow.upward, axis=0)
+    gain = grid.thickness[:, None, None] * (flow.air_end - flow.air_start) / flow.seconds
+    assert np.abs(loss + gain).max() < 1e-9 * np.abs(flow.eastward).max()
 
 
 def test_the_ascent_through_50_hpa_is_merra2s(shared_data):

@@ -9,7 +9,7 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import DTypeLike
 
-from calomel.geography.grid import Grid
+from calomel.geography.grid import Grid, Mesh
 from calomel.kernels.arrays import Array, Indices
 from calomel.kernels.jit import kernel
 from calomel.weather.interval import Weather
@@ -35,17 +35,40 @@ def tropospheric_share(grid: Grid, weather: Weather) -> Array:
 
 
 def residual_circulation(grid: Grid, time: datetime) -> Array:
-    """Each cell's share of the ascent, on (lat, lon). Descent is negative, so they add up to 0.
+    """Each cell's share of the globe's ascent, on (lat, lon). Descent is negative."""
+    globe = grid.mesh.globe
+    rising, sinking = _branches(grid.mesh, time)
+    all_rising, all_sinking = (each.sum() for each in _branches(globe, time))
+    by_row = rising / all_rising - sinking / all_sinking
+    return np.broadcast_to(by_row / len(globe.lon), grid.mesh.shape)
 
-    Air rises in the tropics, most on the summer side, and sinks most in the winter hemisphere.
-    """
-    lat, area = grid.mesh.lat[:, None], grid.mesh.area[:, :1]
+
+def _branches(mesh: Mesh, time: datetime) -> tuple[Array, Array]:
+    """Air rises in the tropics, most on the summer side, and sinks most on the winter side."""
+    lat, area = mesh.lat[:, None], mesh.area[:, :1]
     northern_summer = -np.cos(2 * np.pi * (time.timetuple().tm_yday - 15) / 365)
     rising = area * np.exp(-(((lat - 6 * northern_summer) / 28) ** 4))
     sinking = area * (1 - np.exp(-((lat / 40) ** 6)))
     sinking *= 1 - 0.5 * northern_summer * np.sign(lat)
-    by_row = rising / rising.sum() - sinking / sinking.sum()
-    return np.broadcast_to(by_row / len(grid.mesh.lon), grid.mesh.shape)
+    return rising, sinking
+
+
+class BrewerDobson:
+    """The vertical motion that is prescribed through the `edges` aloft, on any grid."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self.edges = np.flatnonzero((grid.sigma_edges > 0) & (grid.sigma_edges < _FREE))
+        sigma = grid.sigma_edges[self.edges, None, None]
+        self._prescribed = np.minimum((_FREE - sigma) / (_FREE - _PRESCRIBED), 1.0)
+        self._ascent = _ASCENT * (sigma / _PRESCRIBED) ** _ASCENT_POWER
+
+    def impose(self, upward: Array, time: datetime) -> Array:
+        """Change `upward` in place. Returns the change, which horizontal flows must balance."""
+        wanted = self._ascent * residual_circulation(self._grid, time)
+        change: Array = self._prescribed * (wanted - upward[self.edges])
+        upward[self.edges] += change
+        return change
 
 
 class BrewerDobsonBalancer(FlowBalancer):
@@ -53,20 +76,14 @@ class BrewerDobsonBalancer(FlowBalancer):
 
     def __init__(self, grid: Grid, dtype: DTypeLike = np.float64) -> None:
         super().__init__(grid, dtype)
-        self._grid = grid
-        self._edges = np.flatnonzero((grid.sigma_edges > 0) & (grid.sigma_edges < _FREE))
-        sigma = grid.sigma_edges[self._edges, None, None]
-        self._prescribed = np.minimum((_FREE - sigma) / (_FREE - _PRESCRIBED), 1.0)
-        self._ascent = _ASCENT * (sigma / _PRESCRIBED) ** _ASCENT_POWER
+        self._circulation = BrewerDobson(grid)
 
     def balance(self, weather: Weather) -> AirFlow:
         """The flow of `FlowBalancer`, with the residual circulation in the stratosphere."""
         flow = super().balance(weather)
-        wanted = self._ascent * residual_circulation(self._grid, weather.start)
-        lifts = self._prescribed * (wanted - flow.upward[self._edges])
-        flow.upward[self._edges] += lifts
+        potentials = self._solve(self._circulation.impose(flow.upward, weather.start))
         links = self._zonal_link, self._meridional_link
-        _feed(self._edges, self._solve(lifts), *links, flow.eastward, flow.northward)
+        _feed(self._circulation.edges, potentials, *links, flow.eastward, flow.northward)
         return flow
 
 

@@ -16,6 +16,7 @@ from calomel.weather.interval import Weather
 from calomel.weather.mass_flux import AirFlow, continuity
 from calomel.weather.settings import WeatherSettings
 from calomel.weather.sources import open_weather
+from calomel.weather.stratosphere import BrewerDobson
 
 
 class WindowWeather:
@@ -52,7 +53,7 @@ class WindowWeather:
 
     @property
     def resolves_stratosphere(self) -> bool:
-        """As the source's. A window keeps its own vertical motion either way."""
+        """As the source's."""
         return self._source.resolves_stratosphere
 
     def check(self, period: Period, progress: Progress) -> list[str]:
@@ -96,6 +97,7 @@ class WindowBalancer:
         self._dtype = dtype
         self._area, self._thickness = mesh.area, grid.thickness
         self._wraps = mesh.circles_globe
+        self._circulation = None if source.resolves_stratosphere else BrewerDobson(grid)
         dlat, dlon = (np.radians(edges[1] - edges[0]) for edges in (mesh.lat_edges, mesh.lon_edges))
         widths = np.cos(np.radians(mesh.lat_edges)) * (np.abs(mesh.lat_edges) < 90)
         self._west_length = EARTH_RADIUS * dlat
@@ -123,12 +125,9 @@ class WindowBalancer:
 
         gain = (air_end - air_start) / weather.seconds
         surplus = gain + np.tensordot(thickness, np.diff(east) + np.diff(north, axis=1), 1)
-        spectrum = self._modes.T @ surplus @ self._waves / self._eigenvalues
-        potential = self._modes @ spectrum @ self._waves.T
-        if not np.isfinite(potential[0, 0]):
-            raise FloatingPointError("the air's mass fluxes are not finite")
-        east += self._zonal_link * self._east_steps(potential)
-        north += self._meridional_link * _north_steps(potential)
+        east_fix, north_fix = self._converging(surplus)
+        east += east_fix
+        north += north_fix
 
         eastward, northward = (
             np.ascontiguousarray(flow * thickness[:, None, None], self._dtype)
@@ -136,7 +135,22 @@ class WindowBalancer:
         )
         upward = np.empty((len(thickness) + 1, *gain.shape), self._dtype)
         continuity(eastward, northward, gain, thickness, upward)
+        if self._circulation:
+            changes = self._circulation.impose(upward, weather.start)
+            for above, change in zip(self._circulation.edges, changes, strict=True):
+                for flows, fix in zip((eastward, northward), self._converging(change), strict=True):
+                    flows[above - 1] += fix
+                    flows[above] -= fix
         return AirFlow(eastward, northward, upward, air_start, air_end, weather.seconds)
+
+    def _converging(self, surplus: Array) -> tuple[Array, Array]:
+        """The eastward and northward potential flows that converge by `surplus`."""
+        spectrum = self._modes.T @ surplus @ self._waves / self._eigenvalues
+        potential = self._modes @ spectrum @ self._waves.T
+        if not np.isfinite(potential[0, 0]):
+            raise FloatingPointError("the air's mass fluxes are not finite")
+        east, north = self._east_steps(potential), _north_steps(potential)
+        return self._zonal_link * east, self._meridional_link * north
 
     def _east_steps(self, potential: Array) -> Array:
         west, east = potential[:, -1:] * self._wraps, potential[:, :1] * self._wraps
