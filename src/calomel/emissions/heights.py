@@ -20,8 +20,7 @@ Profile = Callable[[Grid, Weather, BoundaryLayer], Array]
 
 FROM_FILE = "file"
 HIGHEST = 30_000.0  # m
-# Shares of the two levels above a boundary layer that is no deeper than this, in m.
-_HAM_ABOVE, _HAM_DEEPEST = (0.17, 0.08), 4000.0
+_HAM_ABOVE = (0.17, 0.08)  # shares of the two levels above the boundary layer
 
 
 @dataclass(frozen=True)
@@ -108,14 +107,16 @@ def _boundary_layer_top(grid: Grid, weather: Weather, layer: BoundaryLayer) -> A
 
 
 def _ham(grid: Grid, weather: Weather, layer: BoundaryLayer) -> Array:
-    """ECHAM-HAM's profile for fires, as De Simone et al. 2017 give it."""
+    """ECHAM-HAM's profile for fires, as De Simone et al. 2017 give it.
+
+    They lift nothing out of a layer that is over 4 km deep. No `BoundaryLayer` is so deep.
+    """
     inside = _boundary_layer(grid, weather, layer)
-    lofted = layer.deepest <= _HAM_DEEPEST
     weights = np.zeros((min(len(inside) + len(_HAM_ABOVE), grid.shape[0]), *grid.mesh.shape))
-    weights[: len(inside)] = inside / inside.sum(axis=0) * (1 - sum(_HAM_ABOVE) * lofted)
+    weights[: len(inside)] = inside / inside.sum(axis=0) * (1 - sum(_HAM_ABOVE))
     levels, first_above = np.arange(len(weights))[:, None, None], (inside > 0).sum(axis=0)
     for rise, share in enumerate(_HAM_ABOVE):
-        weights += share * lofted * (levels == np.minimum(first_above + rise, len(weights) - 1))
+        weights += share * (levels == np.minimum(first_above + rise, len(weights) - 1))
     return weights
 
 

@@ -1,12 +1,13 @@
 """Built-in land cover, leaf area and population. docs/science/builtin-surface.md has sources."""
 
+from collections.abc import Mapping
 from functools import cache, lru_cache
 
 import numpy as np
 
-from calomel.constants import DATA_FOLDER
 from calomel.geography.grid import Mesh
 from calomel.geography.regrid import Regridder
+from calomel.io.packaged import packaged_arrays
 from calomel.kernels.arrays import Array, Indices
 
 LAND_CLASSES = (
@@ -73,8 +74,7 @@ def land_fraction(mesh: Mesh) -> Array:
 
 def population(mesh: Mesh) -> Array:
     """Persons in each cell, around 2018, on (lat, lon)."""
-    with np.load(DATA_FOLDER / "population.npz") as stored:
-        return Regridder(_MESH, mesh).amounts(stored["persons"])
+    return Regridder(_MESH, mesh).amounts(packaged_arrays("population")["persons"])
 
 
 def leaf_area_index(mesh: Mesh, month: float) -> Array:
@@ -156,7 +156,5 @@ def _stored_positions() -> Indices:
     return np.asarray(np.maximum(np.cumsum(_stored()["land"].ravel()) - 1, 0))
 
 
-@cache
-def _stored() -> dict[str, Array]:
-    with np.load(DATA_FOLDER / "land_cover.npz") as stored:
-        return dict(stored)
+def _stored() -> Mapping[str, Array]:
+    return packaged_arrays("land_cover")

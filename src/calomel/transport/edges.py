@@ -23,7 +23,7 @@ class Edges(NamedTuple):
     first_substep: int  # of the weather interval, at the time of `before`; it may be negative
     substeps: int  # between the two
     wraps: bool  # the window circles the globe, and has no west or east side
-    crossed: Array  # (level, tracer, side, inward and outward), kg, float64
+    boundary_flows: Array  # (level, tracer, side, inward and outward), kg, float64
 
 
 class Current(NamedTuple):
@@ -110,6 +110,6 @@ def _open(
             weights, mass[outer], mass[ghost], mass[first], mass[second], current.limited
         )
         if inward > 0:
-            edges.crossed[current.level, tracer, side, INWARD] += flux
+            edges.boundary_flows[current.level, tracer, side, INWARD] += flux
         else:
-            edges.crossed[current.level, tracer, side, OUTWARD] -= flux
+            edges.boundary_flows[current.level, tracer, side, OUTWARD] -= flux
