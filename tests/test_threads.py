@@ -1,9 +1,18 @@
+from functools import partial
+
 import numba
 import numpy as np
 import pytest
 
 from calomel.kernels import cores
-from calomel.kernels.threads import await_tasks, finish_task, sharing, take_task, using_threads
+from calomel.kernels.threads import (
+    await_tasks,
+    finish_task,
+    sharing,
+    side_by_side,
+    take_task,
+    using_threads,
+)
 
 
 @numba.njit(nogil=True)
@@ -32,6 +41,25 @@ def test_no_thread_is_still_working_when_an_error_leaves_the_block():
         assert values[-1] == 1999
 
 
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("jobs", [0, 1, 7])
+def test_jobs_side_by_side_are_each_done_once(threads, jobs):
+    *others, last = values = np.zeros((jobs + 1, 2000), np.int64)
+    with using_threads(threads):
+        shared = [sharing(partial(chain, values=each), threads) for each in others]
+        with side_by_side(shared), sharing(partial(chain, values=last), threads):
+            pass
+        assert (values == np.arange(2000)).all()
+
+
+def control_groups(root, files):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (files | {"proc/self/cgroup": "3:memory:/other\n0::/job/step\n"}).items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(text)
+    return root
+
+
 @pytest.mark.parametrize(
     ("files", "expected"),
     [
@@ -43,11 +71,20 @@ def test_no_thread_is_still_working_when_an_error_leaves_the_block():
     ],
 )
 def test_a_containers_quota_is_found(tmp_path, files, expected):
-    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
-    for name, text in (files | {"proc/self/cgroup": "3:memory:/other\n0::/job/step\n"}).items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert set(cores.cpu_quotas(tmp_path)) == expected
+    assert set(cores.cpu_quotas(control_groups(tmp_path, files))) == expected
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({"memory.max": "4000\n"}, {4000}),
+        ({"job/memory.max": "2000\n", "job/step/memory.max": "max\n"}, {2000}),
+        ({"memory/other/memory.limit_in_bytes": "3000\n"}, {3000}),
+        ({"memory/stranger/memory.limit_in_bytes": "3000\n"}, set()),
+    ],
+)
+def test_a_jobs_limit_of_memory_is_found(tmp_path, files, expected):
+    assert set(cores.memory_quotas(control_groups(tmp_path, files))) == expected
 
 
 def test_threads_keep_within_the_quota(monkeypatch):

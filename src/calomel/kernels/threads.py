@@ -2,14 +2,15 @@
 
 The work is a numbered sequence of tasks. Each thread takes the next number, waits until the
 tasks that it depends on are finished, and does it. So a thread can join at any time: the main one
-prepares the next weather first. All Python, and so all reading and writing, stays on that thread.
+prepares the next weather first. All reading and writing stays on that thread.
 """
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,7 @@ def using_threads(count: int | None) -> Iterator[None]:
     """Share work among `count` threads, or among every core. Outside this there is one."""
     cores = core_count()
     count = min(count or cores, cores)
-    with serial_blas(), ThreadPoolExecutor(count) as pool:
+    with serial_blas(), ThreadPoolExecutor(max(count - 1, 1)) as pool:
         token = _team.set((pool, count))
         try:
             yield
@@ -51,17 +52,37 @@ def using_threads(count: int | None) -> Iterator[None]:
             _team.reset(token)
 
 
-@contextmanager
-def sharing(work: Callable[[Indices], None], most_threads: int) -> Iterator[None]:
+def sharing(work: Callable[[Indices], None], most_threads: int) -> AbstractContextManager[None]:
     """Start `work(counts)` on the other threads. This one joins them when the block ends."""
-    counts, helpers = np.zeros(2 * _FINISHED, np.int64), []
+    return _on_team(partial(work, np.zeros(2 * _FINISHED, np.int64)), most_threads)
+
+
+def side_by_side(jobs: Sequence[AbstractContextManager[None]]) -> AbstractContextManager[None]:
+    """Likewise for independent jobs, each a `sharing`.
+
+    A job has one thread until another finds none left to begin, so its data stay in one cache.
+    """
+    waiting = iter(list(jobs))  # threads can share a list's iterator
+
+    def work() -> None:
+        for job in waiting:
+            with job:
+                pass
+
+    return _on_team(work, len(jobs) + 1)
+
+
+@contextmanager
+def _on_team(work: Callable[[], None], most_threads: int) -> Iterator[None]:
+    helpers = []
     if team := _team.get():
         pool, count = team
-        helpers = [pool.submit(work, counts) for _ in range(min(count, most_threads) - 1)]
+        others = range(min(count, most_threads) - 1)
+        helpers = [pool.submit(copy_context().run, work) for _ in others]
     try:
         yield
     finally:
-        work(counts)
+        work()
         for helper in helpers:
             if not helper.cancel():
                 helper.result()

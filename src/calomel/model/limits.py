@@ -15,6 +15,7 @@ from calomel.deposition.pathways import PATHWAYS
 from calomel.errors import InputError, argument
 from calomel.geography.grid import Grid
 from calomel.io.periods import Period
+from calomel.kernels.cores import memory_quotas
 from calomel.surface.reemission import REEMISSIONS
 
 _STEP_MINUTES = (180, 120, 60, 30, 20, 15, 10, 6, 5, 3, 2, 1)
@@ -140,9 +141,7 @@ def _on_step(time: datetime, minutes: float) -> bool:
 
 
 def _memory_bytes() -> float:
-    limits = [math.inf]
+    limits = [math.inf, *memory_quotas()]
     with suppress(AttributeError, ValueError, OSError):  # Windows has no sysconf
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
-    with suppress(ValueError, OSError):  # a container's own limit
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return min(limits)

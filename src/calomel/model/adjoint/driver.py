@@ -10,6 +10,7 @@ from calomel.emissions.release import Release
 from calomel.errors import InputError
 from calomel.io.periods import Period
 from calomel.kernels.arrays import Array
+from calomel.kernels.threads import side_by_side
 from calomel.model.accumulators import Forcing
 from calomel.model.adjoint.receptors import Receptors
 from calomel.model.model import Model
@@ -23,7 +24,7 @@ class Adjoint:
     """A model's steps in reverse.
 
     Sums have a slot for a kg a step of each species at each of `heights`, and then one for each of
-    the model's sources.
+    the model's sources. Those sources gain any of `heights` that they lack.
     """
 
     def __init__(self, model: Model, heights: Sequence[str]) -> None:
@@ -55,18 +56,24 @@ class Adjoint:
         """
         count = len(sensitivity.mass)
         sums = np.zeros((count, self.slots, self._columns), self.model.dtype)
+        batches = [slice(first, first + BATCH) for first in range(0, count, BATCH)]
         intervals = self._intervals(period)
         upcoming = next(intervals, None)
         while upcoming:
             operator, streams = upcoming
             steps = operator.steps_within(*period)
-            for first in range(0, count, BATCH):
-                batch = slice(first, first + BATCH)
-                some = sensitivity[batch]
-                forcing = receptors.forcing(batch, operator, steps) if receptors else self._unforced
-                with operator.adjoint_steps(some, steps, streams, forcing, sums[batch]):
-                    if first == 0:
-                        upcoming = next(intervals, None)
+            *others, last = (
+                operator.adjoint_steps(
+                    sensitivity[batch],
+                    steps,
+                    streams,
+                    receptors.forcing(batch, operator, steps) if receptors else self._unforced,
+                    sums[batch],
+                )
+                for batch in batches
+            )
+            with side_by_side(others), last:
+                upcoming = next(intervals, None)
         return sums
 
     def _intervals(self, period: Period) -> Iterator[tuple[Operator, Release]]:
