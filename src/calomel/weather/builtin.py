@@ -34,7 +34,7 @@ def _constants() -> dict[str, Array]:
     return {name: _archive()[name] for name in _archive() if "/" not in name}
 
 
-@lru_cache(32)
+@cache
 def _block(name: str, number: int) -> Array:
     return np.asarray(_archive()[f"{name}/{number}"])
 
@@ -65,8 +65,8 @@ class BuiltinWeather:
         native = Mesh.gaussian(ROWS)
         rows, columns = overlap_shares(native, mesh)
         rows, columns = rows * native.area[:, 0], columns.T
-        self._patch_rows = _single(rows / rows.sum(axis=1, keepdims=True))
-        self._patch_columns = _single(columns / columns.sum(axis=0))
+        self._regrid_rows = _single(rows / rows.sum(axis=1, keepdims=True))
+        self._regrid_columns = _single(columns / columns.sum(axis=0))
 
         edges = self._stored["sigma_edges"]
         self._layer_means = _single(_layer_mean_weights(edges, grid.sigma_edges))
@@ -75,7 +75,7 @@ class BuiltinWeather:
     @property
     def orography(self) -> Array:
         """Height of the ground in m, on (lat, lon)."""
-        return np.asarray(self._patch_rows @ self._stored["orography"] @ self._patch_columns)
+        return np.asarray(self._regrid_rows @ self._stored["orography"] @ self._regrid_columns)
 
     def check(self, period: Period, progress: Progress) -> list[str]:
         """It serves any period. Returns a note for the summary."""
@@ -148,7 +148,7 @@ class BuiltinWeather:
 
     def _gridded_field(self, name: str, day: int) -> Array:
         values = self._stored[f"{name}_table"].take(_stored_day(name, day)).reshape(ROWS, -1)
-        return np.asarray(self._patch_rows @ values @ self._patch_columns)
+        return np.asarray(self._regrid_rows @ values @ self._regrid_columns)
 
 
 def _day_of_year(time: datetime) -> int:
