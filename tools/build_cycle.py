@@ -32,7 +32,14 @@ from calomel.model.cycle.system import System
 from calomel.model.model import Model
 from calomel.model.output.totals import RunningTotals
 from calomel.model.sources import emissions_until
-from calomel.surface.boxes import AT_SEA, LANDS, ON_LAND, SECONDS_PER_YEAR, SURFACES, SurfaceShares
+from calomel.surface.boxes import (
+    AT_SEA,
+    LANDS,
+    ON_LAND,
+    SECONDS_PER_JULIAN_YEAR,
+    SURFACES,
+    SurfaceShares,
+)
 
 # No region's rate to air may exceed the published one by more than this factor.
 GREATEST_SCALE = 4.0
@@ -85,7 +92,7 @@ class Pulse:
                 sums.mass_sum[...] = 0
         deposited = sums.deposited.sum(axis=1) @ self.shares.deposition.T
         kept = deposited - sums.reemitted.sum(axis=1) @ self.shares.deposition.T
-        years = burden[:, None] * self.model.seconds / SECONDS_PER_YEAR
+        years = burden[:, None] * self.model.seconds / SECONDS_PER_JULIAN_YEAR
         return np.hstack([years, deposited, kept]) / KG_PER_MG
 
 
@@ -120,7 +127,7 @@ def measure(model):
         years=(years / total).ravel(),
         deposited=deposited / total,
         kept=kept / total,
-        emitted=emitted * SECONDS_PER_YEAR / YEAR.seconds,
+        emitted=emitted * SECONDS_PER_JULIAN_YEAR / YEAR.seconds,
         burned=(fire / np.maximum(emitted, 1e-30))[FROM_SURFACES],
         waste_regions=waste_regions / waste_regions.sum(axis=1, keepdims=True),
         scales=np.ones(len(SURFACES)),

@@ -46,7 +46,7 @@ SWITCHES = {
     "evaporation": ("wet", "returned"),
     "sea salt": ("sea_salt",),
     "losses": ("losses", "shares"),
-    "convection": ("convection", "steps"),
+    "convection": ("convection", "subcycles"),
     "scavenging": ("wet", "updraft"),
     "mixing": ("mixing", "conductance"),
     "dry deposition": ("dry", "night", "day", "ocean"),

@@ -18,7 +18,7 @@ def spin_up_boxes(year):
         state.mass[:, 0, :, 0, 0] = year(state.mass[:, 0, :, 0, 0])
 
     empty = State(np.zeros((2, 1, 3, 1, 1)), np.zeros((2, 1, 1, 1)))
-    return spin_up(empty, run_year, np.ones((3, 1, 1)), True)
+    return spin_up(empty, run_year, np.ones((3, 1, 1)), True, elemental=0)
 
 
 def test_each_tag_reaches_its_steady_state_sooner_than_by_repetition():
@@ -54,7 +54,7 @@ def test_a_stratosphere_that_takes_years_to_fill_is_full():
         state.mass[:, 0, :, 0, 0] = steady + (state.mass[:, 0, :, 0, 0] - steady) @ decay.T
 
     empty = State(np.zeros((2, 1, 3, 1, 1)), np.zeros((2, 1, 1, 1)))
-    result = spin_up(empty, run_year, air[:, None, None], True)
+    result = spin_up(empty, run_year, air[:, None, None], True, elemental=0)
     assert result.converged and result.years <= 5
     np.testing.assert_allclose(result.state.mass[:, 0, :, 0, 0], steady, rtol=0.05)
 
@@ -69,6 +69,8 @@ def test_the_stratosphere_is_filled_for_each_tag_alike():
         starts.append(state.mass.copy())
         state.mass[:] = first, first / 2
 
-    spin_up(State(np.zeros((2, 2, 3, 1, 1)), np.zeros((2, 1, 1, 1))), run_year, air, True)
+    spin_up(
+        State(np.zeros((2, 2, 3, 1, 1)), np.zeros((2, 1, 1, 1))), run_year, air, True, elemental=0
+    )
     np.testing.assert_allclose(starts[1][0, ..., 0, 0], [[80, 10, 3.5], [0, 0, 6.5]])
     np.testing.assert_allclose(starts[1][1], starts[1][0] / 2)

@@ -184,4 +184,4 @@ def test_subcycling_keeps_the_courant_number_below_one(kelvin, pascals, mass_flu
     thickness = height_of(0.7, kelvin) - height_of(0.75, kelvin)
     lost = mass_flux * STEP * (1 + 1e-4 * thickness)  # kg m-2, by subsidence and entrainment
     courant = lost / (0.05 * pascals / G)
-    assert courant < convection.steps.max() < 1.25 * courant + 1
+    assert courant < convection.subcycles.max() < 1.25 * courant + 1

@@ -71,7 +71,7 @@ def test_convection_follows_the_plume_equations(model):
     convection = operator.convection
     stormiest = np.argsort(convection.updraft.max(axis=0))[-20:]
     for column in stormiest:
-        steps = convection.steps[column // 16]
+        steps = convection.subcycles[column // 16]
         up, entrained = convection.updraft[:, column], convection.entrainment[:, column]
         air = model.grid.thickness * operator.flow.air_start.ravel()[column]
         mass = before[:, column].copy()

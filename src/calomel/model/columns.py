@@ -83,8 +83,7 @@ def step_columns(
             packed(work.deposited)[tag, pathway] = 0
     react(work.mass, start, processes.chemistry, step, work.shares, sums.redox)
     _scavenge(work, species, start, wet, processes.sea_salt)
-    if len(processes.losses.table):
-        _lose(work, species, start, processes.losses)
+    _lose(work, species, start, processes.losses)
     _convect(work, species, start, column_air, processes.convection, wet.updraft)
     release(work.mass, start, step, processes.emissions)
     _mix(work, species, start, step, processes.mixing, processes.dry)
@@ -131,12 +130,12 @@ def _scavenge(
     for tag in range(len(work.mass)):
         deposited = packed(work.deposited)[tag]
         for pool in range(len(species)):
-            tracer, soluble = packed(work.mass)[tag, pool], species[pool] - 1
+            tracer, oxidised = packed(work.mass)[tag, pool], species[pool] - 1
             if species[pool] != HG0:
                 deposited[WET_LARGE_SCALE] += rain_out(
-                    tracer, large_scale[soluble], returned, levels
+                    tracer, large_scale[oxidised], returned, levels
                 )
-                deposited[WET_CONVECTIVE] += remove(tracer, showers[soluble], levels)
+                deposited[WET_CONVECTIVE] += remove(tracer, showers[oxidised], levels)
             if species[pool] == HG2:
                 deposited[SEA_SALT] += remove(tracer, window(sea_salt, start), len(sea_salt))
 
@@ -151,13 +150,13 @@ def _scavenge_adjoint(
     for receptor in range(len(work.mass)):
         deposited = packed(work.deposited)[receptor]
         for pool in range(len(species)):
-            column, soluble = packed(work.mass)[receptor, pool], species[pool] - 1
+            column, oxidised = packed(work.mass)[receptor, pool], species[pool] - 1
             if species[pool] == HG2:
                 remove_adjoint(column, window(sea_salt, start), len(sea_salt), deposited[SEA_SALT])
             if species[pool] != HG0:
-                remove_adjoint(column, showers[soluble], levels, deposited[WET_CONVECTIVE])
+                remove_adjoint(column, showers[oxidised], levels, deposited[WET_CONVECTIVE])
                 rain_out_adjoint(
-                    column, large_scale[soluble], returned, levels, deposited[WET_LARGE_SCALE]
+                    column, large_scale[oxidised], returned, levels, deposited[WET_LARGE_SCALE]
                 )
 
 
@@ -166,7 +165,9 @@ def _lose(work: Workspace, species: Indices, start: int, losses: Removals) -> No
     for loss in range(len(losses.table)):
         shares, pathway = window(losses.shares, start)[loss], losses.table[loss, 1]
         for pool in range(len(species)):
-            for tag in range(len(work.mass) if species[pool] == losses.table[loss, 0] else 0):
+            if species[pool] != losses.table[loss, 0]:
+                continue
+            for tag in range(len(work.mass)):
                 taken = remove(packed(work.mass)[tag, pool], shares, work.mass.shape[2])
                 packed(work.deposited)[tag, pathway] += taken
 
@@ -176,12 +177,11 @@ def _lose_adjoint(work: Workspace, species: Indices, start: int, losses: Removal
     for loss in range(len(losses.table) - 1, -1, -1):
         shares, pathway = window(losses.shares, start)[loss], losses.table[loss, 1]
         for pool in range(len(species)):
-            for receptor in range(len(work.mass) if species[pool] == losses.table[loss, 0] else 0):
-                column, deposited = (
-                    packed(work.mass)[receptor, pool],
-                    packed(work.deposited)[receptor],
-                )
-                remove_adjoint(column, shares, work.mass.shape[2], deposited[pathway])
+            if species[pool] != losses.table[loss, 0]:
+                continue
+            for receptor in range(len(work.mass)):
+                column, deposited = packed(work.mass)[receptor, pool], packed(work.deposited)
+                remove_adjoint(column, shares, work.mass.shape[2], deposited[receptor, pathway])
 
 
 @kernel
@@ -194,7 +194,7 @@ def _convect(
     scavenged: Array,
 ) -> None:
     shares = packed(work.shares)
-    subcycles, levels = convection.steps[start // LANES], convection.levels[start // LANES]
+    subcycles, levels = convection.subcycles[start // LANES], convection.levels[start // LANES]
     convective_shares(convection, start, column_air, shares)
     for tag in range(len(work.mass)):
         for pool in range(len(species)):
@@ -215,7 +215,7 @@ def _convect_adjoint(
 ) -> None:
     shares, levels = packed(work.shares), convection.levels[start // LANES]
     convective_shares(convection, start, column_air, shares)
-    for _ in range(convection.steps[start // LANES]):
+    for _ in range(convection.subcycles[start // LANES]):
         for receptor in range(len(work.mass)):
             to_rain = packed(work.deposited)[receptor, WET_CONVECTIVE]
             for pool in range(len(species)):

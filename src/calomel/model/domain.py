@@ -49,7 +49,8 @@ class Domain:
     def __init__(self, model: Model, progress: Progress, parent: "Domain | None" = None) -> None:
         config, restart = model.config, model.restart
         self.model, self.period = model, Period(config.run.start, config.end)
-        self.time, self.last_steps = self.period.start, list[Steps]()
+        self.time = self.period.start
+        self.last_steps: Steps | None = None
         self.tags = (
             restart.tags_with(model.config, model.sources) if restart else model.sources.tags
         )
@@ -88,9 +89,10 @@ class Domain:
 
     def column_air(self) -> Array:
         """The kg of air in each column now."""
-        for operator, _, numbers in self.last_steps:
-            return operator.flow.column_air(numbers.stop * operator.seconds)
-        return self.model.column_air(self.time)
+        if self.last_steps is None:
+            return self.model.column_air(self.time)
+        operator, _, numbers = self.last_steps
+        return operator.flow.column_air(numbers.stop * operator.seconds)
 
     def save_restart(self, path: Path, selection: Selection) -> None:
         """Write the state now of a selection's tags."""
@@ -113,9 +115,9 @@ class Domain:
             partial(self._run_spinup_year, progress),
             air,
             model.config.transport.limiter,
+            model.emitted_into[0],
             self.spinup_rounds,
             self.save_rounds,
-            model.emitted_into[0],
         )
         self.needs_spinup = False
 
@@ -148,7 +150,7 @@ class Domain:
             if self.reservoirs and self._evasion:
                 self.reservoirs.enter(steps, self._evasion.given, self.totals.sums, self.state)
             self.totals.enter(steps)
-            self.time, self.last_steps = steps.end, [steps]
+            self.time, self.last_steps = steps.end, steps
             for kind in kinds:
                 if due := [means for means in kind if means.ends_at(self.time)]:
                     for means in kind:

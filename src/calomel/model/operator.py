@@ -87,6 +87,15 @@ class Operator:
     oxidants: Array | None  # (each of OXIDANTS, level, column), if they are to be reported
     cover_shares: Array | None  # (pathway, each of COVERS, column), likewise
 
+    @property
+    def steps(self) -> int:
+        """How many the interval has."""
+        return round(self.weather.seconds / self.seconds)
+
+    def mean_air(self, steps: range) -> Array:
+        """The kg in each column, on (column,): the mean over the ends of some steps."""
+        return self.flow.column_air((steps.start + steps.stop + 1) / 2 * self.seconds).ravel()
+
     def time_of(self, step: int) -> datetime:
         """When a step starts."""
         return self.weather.start + timedelta(seconds=step * self.seconds)

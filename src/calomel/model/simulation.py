@@ -156,7 +156,8 @@ class Simulation:
             steps = self._nest.advance(end) if self._nest else globe.advance(end)
             while self.time < end:
                 next(steps)
-                is_due = globe.last_steps[0].end_interval or self.time == period.end
+                assert globe.last_steps
+                is_due = globe.last_steps.ends_interval or self.time == period.end
                 for callback in listed if is_due and self._is_whole else writers:
                     callback(self)
                 show("Simulating", Period(period.start, self.time).seconds / period.seconds)

@@ -104,8 +104,7 @@ class Sources:
 
     def emissions(self, operator: Operator) -> Emissions:
         """The emissions of an operator's interval."""
-        weather, seconds = operator.weather, operator.seconds
-        steps = round(weather.seconds / seconds)
+        weather, seconds, steps = operator.weather, operator.seconds, operator.steps
         # kg s-1 on (1 or step, column), by source, tag, pool and profile
         streams: dict[tuple[int, int, int, int], Array] = {}
 
@@ -157,10 +156,9 @@ def emissions_until(end: datetime, sources: SourceSet, operator: Operator) -> Em
     weather, profiles = operator.weather, operator.profiles
     if end >= weather.end:
         return sources.emissions(operator)
-    steps = round(weather.seconds / operator.seconds)
     nothing = np.zeros((1, profiles.shape[-1]), profiles.dtype)
     if end <= weather.start:  # the files need not cover this time
-        table, rows = np.empty((0, 3), np.int64), np.empty((steps, 0), np.int64)
+        table, rows = np.empty((0, 3), np.int64), np.empty((operator.steps, 0), np.int64)
         release = Release(table, rows, nothing[:0], profiles, operator.profile_levels)
         return Emissions(release, np.empty(0, np.int64))
     release, origins = sources.emissions(operator)

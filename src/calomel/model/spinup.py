@@ -34,14 +34,14 @@ def spin_up(
     run_year: Callable[[State, int], None],
     air: Array,
     keep_positive: bool,
+    elemental: int,
     saved: Mapping[str, Array] | None = None,
     save: Callable[[dict[str, Any]], None] | None = None,
-    elemental: int = 0,
 ) -> Spinup:
     """`run_year(state, number)` advances a state in place. `air` is the kg in each cell.
 
-    `save` is offered the rounds so far after each year. Given back as `saved`, they are not rerun.
-    `elemental` is the pool of Hg0.
+    `elemental` is the pool of Hg0. `save` is offered the rounds so far after each year. Given back
+    as `saved`, they are not rerun.
     """
     done, results, changes = _unpacked(saved) if saved else (0, [], [])
     if results:

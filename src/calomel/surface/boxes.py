@@ -18,7 +18,7 @@ from calomel.geography.land_cover import land_fraction
 from calomel.geography.regions import WORLD_REGIONS, Regions
 from calomel.kernels.arrays import Array
 
-SECONDS_PER_YEAR = 365.25 * SECONDS_PER_DAY
+SECONDS_PER_JULIAN_YEAR = 365.25 * SECONDS_PER_DAY
 LANDS = WORLD_REGIONS[: WORLD_REGIONS.index("north-atlantic")]
 BASINS = ("arctic", *WORLD_REGIONS[len(LANDS) :])
 # Whatever deposits falls on one of these. The Arctic is there twice: its land, then its sea.
@@ -153,7 +153,7 @@ def transfers() -> Array:
             for origin_basin, end_basin in (pair, pair[::-1]):
                 volume = VOLUMES[BASINS.index(origin_basin), depth]
                 link = _PLACE[Box(water, end_basin)], _PLACE[Box(water, origin_basin)]
-                flows[link] += 1e6 * sverdrups[depth] * SECONDS_PER_YEAR / volume
+                flows[link] += 1e6 * sverdrups[depth] * SECONDS_PER_JULIAN_YEAR / volume
     return np.asarray(flows - np.diag(flows.sum(axis=0) + BURIAL))
 
 

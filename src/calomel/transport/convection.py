@@ -22,12 +22,12 @@ ENTRAINED, SUBSIDED, LIFTED = range(3)
 
 
 class Convection(NamedTuple):
-    """Flows in kg of air a time step, which a pack of columns subcycles in `steps[pack]`."""
+    """Flows in kg of air a time step, which a pack of columns divides among its `subcycles`."""
 
     updraft: Array  # (level, column), through the top of each level
     entrainment: Array  # (level, column)
     thickness: Array  # (level,)
-    steps: Indices  # (pack,)
+    subcycles: Indices  # (pack,)
     levels: Indices  # (pack,), how many the updrafts touch
 
 
@@ -44,8 +44,8 @@ def convection_coefficients(
     for flow, given in (updraft, weather.convective_mass_flux), (entrainment, weather.detrainment):
         if given is not None:
             flow[:] = given.reshape(flow.shape) * (area * seconds)
-    steps, levels = np.zeros((2, -(-len(area) // LANES)), np.int64)
-    convection = Convection(updraft, entrainment, grid.thickness, steps, levels)
+    subcycles, levels = np.zeros((2, -(-len(area) // LANES)), np.int64)
+    convection = Convection(updraft, entrainment, grid.thickness, subcycles, levels)
     least_pressure = np.minimum(weather.surface_pressure_start, weather.surface_pressure_end)
     _build_updrafts(
         (weather.cloud_base_mass_flux.ravel() * area * (seconds * strength)).astype(np.float32),
@@ -70,7 +70,7 @@ def updraft_shape(sigma: float, top: float) -> float:
 def _build_updrafts(
     base_flow: Array, top: Array, scale_height: Array, air: Array, edges: Array, out: Convection
 ) -> None:
-    for pack in range(len(out.steps)):
+    for pack in range(len(out.subcycles)):
         start = pack * LANES
         base, tops = at(base_flow, start), at(top, start)
         height, per_air = at(scale_height, start), 1 / at(air, start)
@@ -90,14 +90,14 @@ def _build_updrafts(
             if greatest(drawn) > 0:
                 need, out.levels[pack] = max(need, drawn + 1), level + 1
             inflow, diagnosed_in = outflow, diagnosed_out
-        out.steps[pack] = int(greatest(need))
+        out.subcycles[pack] = int(greatest(need))
 
 
 @formula
 def convective_shares(convection: Convection, start: int, column_air: Array, shares: View) -> None:
     """Fill `shares` (level, kind): what is ENTRAINED, SUBSIDED, and LIFTED on in the plume."""
     updraft, entrainment = window(convection.updraft, start), window(convection.entrainment, start)
-    per_air = 1 / (at(column_air, start) * convection.steps[start // LANES])
+    per_air = 1 / (at(column_air, start) * convection.subcycles[start // LANES])
     inflow = filled(shares, 0)
     for level in range(convection.levels[start // LANES]):
         scale, entrained = per_air * (1 / convection.thickness[level]), entrainment[level]

@@ -26,7 +26,7 @@ class Edges(NamedTuple):
     boundary_flows: Array  # (level, tracer, side, inward and outward), kg, float64
 
 
-class Current(NamedTuple):
+class Task(NamedTuple):
     """Which of the tracers a thread holds, and when."""
 
     level: int
@@ -43,7 +43,7 @@ def open_rows(
     north: int,
     columns: int,
     edges: Edges,
-    current: Current,
+    task: Task,
     weights: Array,
 ) -> None:
     """Before a zonal sweep of some rows of `fields` (air and tracers; padded row and column)."""
@@ -51,23 +51,23 @@ def open_rows(
     for row in range(south, north):
         flow, line = east[row + GHOSTS], fields[:, row + GHOSTS]
         flow[0] = flow[last - 1] = 0
-        _open(line, 0, 1, flow[1], flow[2], WEST, row, edges, current, weights)
+        _open(line, 0, 1, flow[1], flow[2], WEST, row, edges, task, weights)
         inward, ahead = -flow[last - 2], -flow[last - 3]
-        _open(line, last, -1, inward, ahead, EAST, rows + row, edges, current, weights)
+        _open(line, last, -1, inward, ahead, EAST, rows + row, edges, task, weights)
 
 
 @kernel
 def open_columns(
-    fields: Array, north: Array, columns: int, edges: Edges, current: Current, weights: Array
+    fields: Array, north: Array, columns: int, edges: Edges, task: Task, weights: Array
 ) -> None:
     """The same before a meridional sweep."""
     rows, last = fields.shape[1] - 2 * GHOSTS, fields.shape[1] - 1
     for column in range(columns):
         flow, line = north[:, column + GHOSTS], fields[:, :, column + GHOSTS]
         place = 2 * rows + column
-        _open(line, 0, 1, flow[2], flow[3], SOUTH, place, edges, current, weights)
+        _open(line, 0, 1, flow[2], flow[3], SOUTH, place, edges, task, weights)
         inward, ahead = -flow[last - 1], -flow[last - 2]
-        _open(line, last, -1, inward, ahead, NORTH, place + columns, edges, current, weights)
+        _open(line, last, -1, inward, ahead, NORTH, place + columns, edges, task, weights)
 
 
 @formula
@@ -80,7 +80,7 @@ def _open(
     side: int,
     place: int,
     edges: Edges,
-    current: Current,
+    task: Task,
     weights: Array,
 ) -> None:
     """Fill the ghosts at one end of a `line` (air and tracers, cell), and count the edge's flux.
@@ -95,10 +95,10 @@ def _open(
     per_air = 1.0 / m0, 1.0 / m0, 1.0 / m2, 1.0 / m3
     weigh_face(weights, (m0, m0, m2, m3), per_air, 0.0, inward, ahead, False)
 
-    share = (current.substep - edges.first_substep) / edges.substeps
-    before, after = edges.before[place, :, current.level], edges.after[place, :, current.level]
+    share = (task.substep - edges.first_substep) / edges.substeps
+    before, after = edges.before[place, :, task.level], edges.after[place, :, task.level]
     for index in range(len(line) - 1):
-        mass, tracer = line[index + 1], current.first_tracer + index
+        mass, tracer = line[index + 1], task.first_tracer + index
         near = m0 * ((1 - share) * before[1, tracer] + share * after[1, tracer])
         if inward > 0:
             mass[outer] = m0 * ((1 - share) * before[0, tracer] + share * after[0, tracer])
@@ -106,10 +106,8 @@ def _open(
         else:
             inside = m0 * ((1 - share) * before[2, tracer] + share * after[2, tracer])
             mass[outer] = mass[ghost] = mass[first] + (near - inside)
-        flux = face_flux(
-            weights, mass[outer], mass[ghost], mass[first], mass[second], current.limited
-        )
+        flux = face_flux(weights, mass[outer], mass[ghost], mass[first], mass[second], task.limited)
         if inward > 0:
-            edges.boundary_flows[current.level, tracer, side, INWARD] += flux
+            edges.boundary_flows[task.level, tracer, side, INWARD] += flux
         else:
-            edges.boundary_flows[current.level, tracer, side, OUTWARD] -= flux
+            edges.boundary_flows[task.level, tracer, side, OUTWARD] -= flux

@@ -9,7 +9,7 @@ from calomel.kernels.arrays import Array, Indices
 from calomel.kernels.jit import formula, kernel
 from calomel.kernels.lanes import LANES
 from calomel.kernels.views import at, packed, put, scratch, window
-from calomel.transport.edges import Current, Edges, open_columns, open_rows
+from calomel.transport.edges import Edges, Task, open_columns, open_rows
 from calomel.transport.subcycling import Advection
 from calomel.transport.sweep import (
     GHOSTS,
@@ -67,7 +67,7 @@ def advect_level(
     """
     tracers = all_tracers[first : first + TRACERS_AT_ONCE]
     count, columns = len(tracers), tracers.shape[3]
-    current = Current(level, first, substep, advection.limited)
+    task = Task(level, first, substep, advection.limited)
     fields, steps = planes.fields[: _TRACERS + count], advection.level_subcycles[level]
     _lay_out_air(fields, advection, level, substep)
     _take_level(fields, tracers, level)
@@ -76,15 +76,13 @@ def advect_level(
     for step in range(steps):
         for half in range(2):
             if (advection.earlier_steps + substep + step + half) % 2 == 0:
-                _zonal_sweeps(
-                    planes, count, columns, advection.row_subcycles[level], edges, current
-                )
+                _zonal_sweeps(planes, count, columns, advection.row_subcycles[level], edges, task)
             else:
                 if edges is None:
                     _cross_poles(fields[AIR:], columns)
                 else:
                     north, spare = fields[NORTH_FLOW], planes.edge_weights
-                    open_columns(fields[AIR:], north, columns, edges, current, spare)
+                    open_columns(fields[AIR:], north, columns, edges, task, spare)
                 _meridional_sweep(fields, planes.weights, advection.limited)
 
     _put_level_back(fields, tracers, level)
@@ -144,12 +142,12 @@ def _zonal_sweeps(
     columns: int,
     row_subcycles: Indices,
     edges: Edges | None,
-    current: Current,
+    task: Task,
 ) -> None:
     """Narrow rows near the poles take several subcycles; neighbours go together, as one band."""
     rows, row_packs = len(row_subcycles), planes.fields.shape[2] // LANES
     tallest = max(_BAND_PACKS // row_packs, 1)
-    fields, limited = planes.fields[AIR : _TRACERS + count], current.limited
+    fields, limited = planes.fields[AIR : _TRACERS + count], task.limited
     step, unfinished = 0, True
     while unfinished:
         unfinished, south = False, 0
@@ -163,7 +161,7 @@ def _zonal_sweeps(
                 if edges is not None:  # noqa: SIM102 (numba prunes only a test that stands alone)
                     if not edges.wraps:
                         flow, spare = planes.fields[EAST_FLOW], planes.edge_weights
-                        open_rows(fields, flow, south, north, columns, edges, current, spare)
+                        open_rows(fields, flow, south, north, columns, edges, task, spare)
                 band = planes.packs[:, (south + GHOSTS) * row_packs :]
                 tracers, air = packed(band[_TRACERS:]), packed(band[AIR])
                 east, packs = packed(band[EAST_FLOW]), (north - south) * row_packs

@@ -41,21 +41,9 @@ def advect_vertically(
     take(tracers, start, pack.tracers)
     copy = packed(pack.tracers)
     air, flow, upward = packed(pack.air), packed(pack.flow), window(advection.upward, start)
-    column, courant = at(column_air, start), filled(air, 1)
-    below = filled(air, 0)
-    for level in range(levels):
-        above = upward[level + 1] * advection.seconds
-        final = column * advection.thickness[level]
-        air[level + GHOSTS] = initial = final - (below - above)
-        courant = max(
-            courant, (max(above, 0) - min(below, 0)) / (MAX_COURANT * min(initial, final))
-        )
-        below = above
-    subcycles = math.ceil(greatest(courant))
-    seconds = advection.seconds / subcycles
-    for level in range(1, levels):
-        flow[level + GHOSTS] = upward[level] * seconds
-
+    subcycles = _lay_out_column(start, advection, column_air, pack)
+    for level in range(levels):  # back to the start
+        air[level + GHOSTS] -= (upward[level] - upward[level + 1]) * advection.seconds
     for _ in range(subcycles):
         _repeat_ends(air, levels)
         for index in range(count):
@@ -70,23 +58,29 @@ def advect_vertically_adjoint(
     """The transpose of the sweeps of `advect_vertically`, which end with `column_air` (kg)."""
     count, levels = len(pack.tracers), len(advection.thickness)
     air, flow, tracers = packed(pack.air), packed(pack.flow), packed(pack.tracers)
-    upward, courant = window(advection.upward, start), filled(air, 1)
-    for level in range(levels):
-        below, above = upward[level] * advection.seconds, upward[level + 1] * advection.seconds
-        air[level + GHOSTS] = final = at(column_air, start) * advection.thickness[level]
-        least = min(final - (below - above), final)
-        courant = max(courant, (max(above, 0) - min(below, 0)) / (MAX_COURANT * least))
-    subcycles = math.ceil(greatest(courant))
-    for level in range(1, levels):
-        flow[level + GHOSTS] = upward[level] * (advection.seconds / subcycles)
-
-    for _ in range(subcycles):
+    for _ in range(_lay_out_column(start, advection, column_air, pack)):
         restore_lines(air, flow, levels)
         _repeat_ends(air, levels)
         sweep_lines_adjoint(tracers, count, air, flow, levels, True, packed(pack.weights))
         for index in range(count):
             tracers[index, GHOSTS] += tracers[index, GHOSTS - 1]
             tracers[index, levels + GHOSTS - 1] += tracers[index, levels + GHOSTS]
+
+
+@formula
+def _lay_out_column(start: int, advection: Advection, column_air: Array, pack: Pack) -> int:
+    """Fill a pack's final air, and the flows of one subcycle. Returns how many there are."""
+    air, flow, upward = packed(pack.air), packed(pack.flow), window(advection.upward, start)
+    levels, courant = len(advection.thickness), filled(air, 1)
+    for level in range(levels):
+        below, above = upward[level] * advection.seconds, upward[level + 1] * advection.seconds
+        air[level + GHOSTS] = final = at(column_air, start) * advection.thickness[level]
+        least = min(final - (below - above), final)
+        courant = max(courant, (max(above, 0) - min(below, 0)) / (MAX_COURANT * least))
+    subcycles: int = math.ceil(greatest(courant))
+    for level in range(1, levels):
+        flow[level + GHOSTS] = upward[level] * (advection.seconds / subcycles)
+    return subcycles
 
 
 @formula

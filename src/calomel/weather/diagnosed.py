@@ -11,12 +11,11 @@ from calomel.constants import (
     FREEZING,
     GAS_CONSTANT_AIR,
     GRAVITY,
-    SECONDS_PER_DAY,
 )
 from calomel.geography.grid import Grid, Mesh
 from calomel.kernels.arrays import Array
 from calomel.weather.interval import CLOUD_BASE
-from calomel.weather.sun import sun_over
+from calomel.weather.sun import daily_sun
 
 _VAPOUR_TO_AIR = 0.622
 _CRITICAL_HUMIDITY = 0.75
@@ -105,9 +104,9 @@ def cloud_base_mass_flux(grid: Grid, rain: Array, specific_humidity: Array) -> A
 
 def daily_sunlight(mesh: Mesh, day: datetime, cloud: Array) -> Array:
     """W m-2: FAO-56's clear sky, dimmed by cloud as in Kasten and Czeplak (1980)."""
-    sun = sun_over(mesh, day, 1, SECONDS_PER_DAY)
+    daylight, cos_zenith = daily_sun(mesh, day)
     nearness = 1 + 0.033 * np.cos(2 * np.pi * day.timetuple().tm_yday / 365)
-    top = _SOLAR_CONSTANT * nearness * sun.daylight * sun.daytime_cos_zenith
+    top = _SOLAR_CONSTANT * nearness * daylight * cos_zenith
     return np.asarray(_CLEAR_TRANSMISSION * top * (1 - 0.75 * cloud**3.4))
 
 

@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from calomel.constants import EARTH_RADIUS, GRAVITY
 from calomel.geography.grid import Grid
 from calomel.kernels.arrays import Array
-from calomel.kernels.jit import kernel
+from calomel.kernels.jit import formula, kernel
 from calomel.kernels.lanes import LANES, filled
 from calomel.kernels.views import window
 from calomel.weather.interval import Weather
@@ -33,6 +33,12 @@ class AirFlow:
         """The air in each column (kg), `elapsed` seconds into the interval."""
         share = elapsed / self.seconds
         return np.asarray((1 - share) * self.air_start + share * self.air_end)
+
+
+def air_in_columns(weather: Weather, area: Array) -> tuple[Array, Array]:
+    """The kg over each cell at the start of an interval, and at its end."""
+    start, end = weather.surface_pressure_start, weather.surface_pressure_end
+    return start * area / GRAVITY, end * area / GRAVITY
 
 
 class FlowBalancer:
@@ -67,11 +73,8 @@ class FlowBalancer:
 
     def balance(self, weather: Weather) -> AirFlow:
         """The flow nearest to the winds that carries one surface pressure into the other."""
-        air_start, air_end = (
-            pressure * self._area / GRAVITY
-            for pressure in (weather.surface_pressure_start, weather.surface_pressure_end)
-        )
-        load = weather.surface_pressure / GRAVITY
+        air_start, air_end = air_in_columns(weather, self._area)
+        load = weather.surface_pressure / GRAVITY  # kg m-2
         levels, rows, columns = weather.eastward_wind.shape
         west_load = (load + np.roll(load, 1, axis=1)) / 2 * self._west_length
         south_load, north_fix = np.zeros((2, rows + 1, columns))
@@ -110,24 +113,26 @@ def _even_out_poles(eastward: Array, northward: Array, gain: Array, thickness: A
     rows, columns = gain.shape
     for row in (0, rows - 1):
         for level in range(len(eastward)):
-            east, south, north = (
-                eastward[level, row],
-                northward[level, row],
-                northward[level, row + 1],
-            )
-            mean_east = mean_loss = 0.0
+            east, faces = eastward[level, row], northward[level, row:]
+            mean_loss = mean_east = 0.0
             for i in range(columns):
                 mean_east += east[i] / columns
-                mean_loss += (north[i] - south[i] + thickness[level] * gain[row, i]) / columns
+                mean_loss += _loss(faces, gain[row], thickness[level], i) / columns
             flow = mean_flow = 0.0
             for i in range(columns):
-                flow += mean_loss - (north[i] - south[i] + thickness[level] * gain[row, i])
+                flow += mean_loss - _loss(faces, gain[row], thickness[level], i)
                 mean_flow += flow / columns
             flow = mean_east - mean_flow  # so the flow round the pole is kept
             for i in range(columns):
-                flow += mean_loss - (north[i] - south[i] + thickness[level] * gain[row, i])
+                flow += mean_loss - _loss(faces, gain[row], thickness[level], i)
                 east[i + 1] = flow
             east[0] = east[columns]
+
+
+@formula
+def _loss(northward: Array, gain: Array, thickness: float, column: int) -> float:
+    """What a cell needs from east, west, above and below. Its faces are rows 0 and 1."""
+    return float(northward[1, column] - northward[0, column] + thickness * gain[column])
 
 
 @kernel

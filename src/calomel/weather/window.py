@@ -13,7 +13,7 @@ from calomel.io.periods import Period
 from calomel.io.progress import Progress
 from calomel.kernels.arrays import Array
 from calomel.weather.interval import Weather
-from calomel.weather.mass_flux import AirFlow, continuity
+from calomel.weather.mass_flux import AirFlow, air_in_columns, continuity
 from calomel.weather.settings import WeatherSettings
 from calomel.weather.sources import open_weather
 from calomel.weather.stratosphere import BrewerDobson
@@ -114,10 +114,7 @@ class WindowBalancer:
 
     def balance(self, weather: Weather) -> AirFlow:
         """The flow nearest to the winds that carries one surface pressure into the other."""
-        air_start, air_end = (
-            pressure * self._area / GRAVITY
-            for pressure in (weather.surface_pressure_start, weather.surface_pressure_end)
-        )
+        air_start, air_end = air_in_columns(weather, self._area)
         wind, pressure = self._source.around(weather.start)
         load, thickness = pressure.astype(np.float64) / GRAVITY, self._thickness
         east = wind * ((load[1:-1, 1:] + load[1:-1, :-1]) / 2 * self._west_length)

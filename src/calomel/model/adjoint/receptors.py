@@ -67,6 +67,5 @@ class Receptors:
         tracers, first = self._cells[:, 0], batch.start * self._pools
         chosen = (tracers >= first) & (tracers < batch.stop * self._pools)
         cells = self._cells[chosen] - [first, 0, 0]
-        middle = (steps.start + steps.stop + 1) / 2 * operator.seconds
-        air = operator.flow.column_air(middle).ravel()[cells[:, 2]] * self._thickness[cells[:, 1]]
+        air = operator.mean_air(steps)[cells[:, 2]] * self._thickness[cells[:, 1]]
         return Forcing(self._deposited[batch], cells, self._weights[chosen] / air)

@@ -47,7 +47,7 @@ def add_earlier_years(
     blends, basis = compressor.compress(blends, fields)
     newest, series = basis.copy(), blends
     action = np.zeros((len(basis.mass),) * 2)  # of a year on the basis, by row
-    yields: list[Array] = []
+    basis_sums: list[Array] = []
     for number in count(2):
         if not (size := len(newest.mass)):
             break
@@ -56,9 +56,9 @@ def add_earlier_years(
                 f"The repeating year has not settled after {_MOST_YEARS} years: too little mercury "
                 'leaves the air. Set run.spinup = "none".'
             )
-        yields.append(np.zeros((size, *sums.shape[1:]), sums.dtype))
+        basis_sums.append(np.zeros((size, *sums.shape[1:]), sums.dtype))
         for done, (month, leg) in enumerate(legs):
-            yields[-1][:, month] += adjoint.integrate_backward(newest, leg)
+            basis_sums[-1][:, month] += adjoint.integrate_backward(newest, leg)
             progress(f"Earlier year {number}", (done + 1) / len(legs))
         carried.append(size)
         action[-size:] = compressor.products(newest, basis)
@@ -69,8 +69,8 @@ def add_earlier_years(
         action, blends = np.pad(action, (0, added)), np.pad(blends, ((0, 0), (0, added)))
         action[known - size : known, known:] = compressor.products(outside, newest)
         basis = join(basis, newest)
-    for month in range(sums.shape[1] if yields else 0):
-        sums[:, month] += _blended(series, np.concatenate([each[:, month] for each in yields]))
+    for month in range(sums.shape[1] if basis_sums else 0):
+        sums[:, month] += _blended(series, np.concatenate([each[:, month] for each in basis_sums]))
     return carried
 
 

@@ -26,7 +26,13 @@ from calomel.model.output.totals import Steps
 from calomel.model.restart import Restart
 from calomel.model.sources import Sources
 from calomel.surface import boxes
-from calomel.surface.boxes import BOXES, SECONDS_PER_YEAR, SURFACE_OF_BOX, SURFACES, SurfaceShares
+from calomel.surface.boxes import (
+    BOXES,
+    SECONDS_PER_JULIAN_YEAR,
+    SURFACE_OF_BOX,
+    SURFACES,
+    SurfaceShares,
+)
 from calomel.surface.reemission import REEMISSIONS
 from calomel.surface.settings import LEGACY
 
@@ -135,7 +141,7 @@ class CoupledReservoirs:
     def now(self, state: State, time: datetime) -> Array:
         """The stock with all that is pending, and as a last column the snowpack."""
         pending, snow, stock = self.pending, self._snowpack(state), self.stock.copy()
-        if years := float(pending["seconds"]) / SECONDS_PER_YEAR:
+        if years := float(pending["seconds"]) / SECONDS_PER_JULIAN_YEAR:
             net = pending["deposited"].sum(axis=1) - pending["reemitted"].sum(axis=1)
             kept = (self.shares.deposition @ net.T).T - (snow - self._snow)
             # An interval that ends at New Year is the old year's.

@@ -19,7 +19,7 @@ from calomel.io.periods import Period
 from calomel.io.settings import BUILTIN
 from calomel.kernels.arrays import Array
 from calomel.model.cycle.response import FORMS, FROM_PEOPLE, AirResponse
-from calomel.surface.boxes import SECONDS_PER_YEAR, WASTE_SHARES
+from calomel.surface.boxes import SECONDS_PER_JULIAN_YEAR, WASTE_SHARES
 from calomel.surface.settings import NATURAL_SOURCES
 
 TODAY = 2015  # the year of the built-in inventory
@@ -149,7 +149,7 @@ def _yearly(source: InventorySource, year: int) -> Array:
     """Mg in a year, on (column, form)."""
     span, totals = Period.year(year), np.zeros((_MESH.area.size, len(FORMS)))
     for stream, rate in source.mean_streams(span).items():
-        totals[:, min(stream.species, 1)] += rate[0] * SECONDS_PER_YEAR / KG_PER_MG
+        totals[:, min(stream.species, 1)] += rate[0] * SECONDS_PER_JULIAN_YEAR / KG_PER_MG
     return totals
 
 

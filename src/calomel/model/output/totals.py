@@ -33,7 +33,7 @@ class Steps(NamedTuple):
         return self.operator.time_of(self.numbers.stop)
 
     @property
-    def end_interval(self) -> bool:
+    def ends_interval(self) -> bool:
         """Whether the last one is the interval's last."""
         return self.end == self.operator.weather.end
 
@@ -109,7 +109,7 @@ class RunningTotals:
         first = (self._pending or steps).numbers.start
         self._pending = steps._replace(numbers=range(first, steps.numbers.stop))
         self._unsettled = {}
-        if steps.end_interval:
+        if steps.ends_interval:
             for name, increment in self._increments(self._pending).items():
                 self._counted[name] += increment
             self._pending = None
@@ -149,12 +149,11 @@ class RunningTotals:
             emitted[source] += kg
             by_tag[source, tag] += kg.sum()
         rain = weather.large_scale_rain + weather.convective_rain
-        middle = (numbers.start + numbers.stop + 1) / 2 * operator.seconds
         increments = {
             "emitted": emitted,
             "emitted_by_tag": by_tag,
             "rain": rain.ravel() * (count * operator.seconds),
-            "air": operator.flow.column_air(middle).ravel() * count,
+            "air": operator.mean_air(numbers) * count,
             "steps": np.array(count),
         }
         if operator.oxidants is not None:
