@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from calomel.emulator.building.pieces import Cut, Piece
+from calomel.emulator.building.pieces import DividedInventory, Piece
 from calomel.emulator.matrix import corrected, read_matrix
 
 GHANA, POLAND, FIJI = ("GHA",), ("POL",), ("FJI",)
@@ -15,7 +15,9 @@ GHANA, POLAND, FIJI = ("GHA",), ("POL",), ("FJI",)
 def cut(rows, heights):
     """Each piece emits in one cell."""
     emitted = [sparse.csr_array(column[:, None]) for column in np.array([*rows.values()], float).T]
-    return Cut([Piece(*key) for key in rows], emitted, np.repeat([heights], 3, axis=0).T, [])
+    return DividedInventory(
+        [Piece(*key) for key in rows], emitted, np.repeat([heights], 3, axis=0).T, []
+    )
 
 
 def test_each_species_of_a_place_is_divided_as_the_central_inventory_s():

@@ -121,7 +121,7 @@ def _deposition_classes(climate: str) -> Array:
     return np.array(table, dtype=np.float32)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=6)
 def _land_cover(lat_edges: tuple[float, ...], lon_edges: tuple[float, ...]) -> Array:
     mesh = Mesh(np.array(lat_edges), np.array(lon_edges))
     pixels, climates = _stored()["pixels"], _stored()["climate"]
@@ -147,6 +147,7 @@ def _regrid(layers: Array, mesh: Mesh) -> Array:
     return result
 
 
+@cache
 def _land_pixels() -> Array:
     return np.asarray(_stored()["pixels"].sum(axis=0, dtype=np.uint8))
 

@@ -22,9 +22,9 @@ from calomel.emulator.building.near_source import (
     near_source_correction,
     plume_changes,
 )
-from calomel.emulator.building.pieces import Cut, Piece, cut_inventory
+from calomel.emulator.building.pieces import DividedInventory, Piece, divide_inventory
 from calomel.emulator.building.provenance import describe
-from calomel.emulator.building.runs import Outcome, carry_out, receptor_shares
+from calomel.emulator.building.runs import Deposits, receptor_shares, run_backward
 from calomel.emulator.emulator import Emulator
 from calomel.emulator.matrix import FACTORS, FORMAT, FORMS, Matrix, write_matrix
 from calomel.emulator.responses import TOTALS
@@ -39,6 +39,9 @@ from calomel.kernels.arrays import Array
 from calomel.model.model import Model
 from calomel.studies.cluster import dask_client
 from calomel.surface.settings import NATURAL_SOURCES
+
+# Of the alternatives, in the order of the arguments.
+_OPTIONS = "--weather", "--mechanism", "--inventory", "--height", "--reactive-share"
 
 
 def build_emulator(
@@ -89,15 +92,15 @@ def build_emulator(
     _check_places(file, folder, overwrite)
     require_count("threads", threads)
     mesh, notes = _check_runs(design)
-    cuts = _cut_inventories(design, mesh)
-    notes += [note for cut in cuts for note in cut.notes]
+    divided = _divide_inventories(design, mesh)
+    notes += [note for each in divided for note in each.notes]
     provenance = describe(central, design.inventories, [run.config for run in design.runs], notes)
     provenance["command"] = _command_line(config, overrides, *alternatives, countries=countries)
 
     alone = workers == 1 and not scheduler
     task = partial(
-        carry_out,
-        cuts=cuts,
+        run_backward,
+        inventories=divided,
         heights=list(design.heights.values()),
         folder=folder,
         threads=threads or (None if alone else 1),
@@ -109,13 +112,13 @@ def build_emulator(
             for index, run in enumerate(design.runs)
         }
         # `gather` would print a traceback of its own on Ctrl-C.
-        done: dict[str, Outcome] = {}
+        done: dict[str, Deposits] = {}
         for future in as_completed(futures, loop=client.loop):
             done[futures[future]] = future.result()
             if progress and not alone:
                 print(f"[{len(done)}/{len(futures)}] {futures[future]}: finished", file=sys.stderr)
-    outcomes = [done[run.name] for run in design.runs]
-    write_matrix(_assembled(design, mesh, cuts, outcomes, provenance), file)
+    deposits = [done[run.name] for run in design.runs]
+    write_matrix(_assembled(design, mesh, divided, deposits, provenance), file)
     return Emulator(file)
 
 
@@ -148,32 +151,38 @@ def _check_runs(design: Design) -> tuple[Mesh, list[str]]:
     return model.grid.mesh, notes
 
 
-def _cut_inventories(design: Design, mesh: Mesh) -> list[Cut]:
+def _divide_inventories(design: Design, mesh: Mesh) -> list[DividedInventory]:
     """The central inventory first. One without sectors takes that one's."""
-    config, cuts = design.central, list[Cut]()
+    config, inventories = design.central, list[DividedInventory]()
     for name, settings in design.inventories.items():
-        cut = cut_inventory(
+        divided = divide_inventory(
             name if name in config.sources else ANTHROPOGENIC, settings, config, mesh
         )
-        cuts.append(cut.in_sectors_of(cuts[0], settings.height is None) if cuts else cut)
-    return cuts
+        if inventories:
+            divided = divided.in_sectors_of(inventories[0], settings.height is None)
+        inventories.append(divided)
+    return inventories
 
 
 def _assembled(
-    design: Design, mesh: Mesh, cuts: list[Cut], outcomes: list[Outcome], provenance: dict[str, Any]
+    design: Design,
+    mesh: Mesh,
+    inventories: list[DividedInventory],
+    deposits: list[Deposits],
+    provenance: dict[str, Any],
 ) -> Matrix:
     config, first = design.central, design.runs[0]
     regions = [*WORLD_REGIONS, *config.regions]
     shares = receptor_shares(config, mesh, True)
     countries = list(shares)[len(regions) :]
-    places = sorted({piece.place for cut in cuts for piece in cut.pieces})
-    candidates = [Piece(place, sector) for place in places for sector in cuts[0].sectors]
-    filling = [cut.shares_of(candidates, cuts[0]) for cut in cuts]
+    places = sorted({piece.place for divided in inventories for piece in divided.pieces})
+    candidates = [Piece(place, sector) for place in places for sector in inventories[0].sectors]
+    filling = [divided.shares_of(candidates, inventories[0]) for divided in inventories]
     used = np.flatnonzero(np.hstack(filling).any(axis=1))
     pieces = [candidates[index] for index in used]
     filling = [each[used] for each in filling]
 
-    by_run = [np.array([*map(np.matmul, filling, each.deposition)]) for each in outcomes]
+    by_run = [np.array([*map(np.matmul, filling, each.deposition)]) for each in deposits]
     runs_shape = len(design.weather), len(design.mechanisms)
 
     def block(chosen: list[Array], columns: slice) -> Array:
@@ -181,7 +190,7 @@ def _assembled(
         return stacked.reshape(*(runs_shape if len(chosen) > 1 else (1, 1)), *stacked.shape[1:])
 
     background: dict[str, Array] = {}
-    for source, amounts in zip(first.config.source_names, outcomes[0].background, strict=True):
+    for source, amounts in zip(first.config.source_names, deposits[0].background, strict=True):
         origin = "natural" if source in NATURAL_SOURCES else source
         background[origin] = background.get(origin, 0) + amounts
     sources = ["all", *regions, *countries]
@@ -196,7 +205,9 @@ def _assembled(
         sources=sources,
         covers=np.array([[n == "all" or n in piece.place for piece in pieces] for n in sources]),
         sectors=[piece.sector for piece in pieces],
-        emission=np.array([each @ cut.totals for each, cut in zip(filling, cuts, strict=True)]),
+        emission=np.array(
+            [each @ divided.totals for each, divided in zip(filling, inventories, strict=True)]
+        ),
         on_regions=block(by_run, slice(len(regions))),
         on_countries=block(
             by_run if design.runs[-1].countries else by_run[:1], slice(len(regions), None)
@@ -205,7 +216,7 @@ def _assembled(
         provenance=provenance,
         particulate=by_run[0][0, 0, len(FORMS)],
         near_source=np.zeros_like(by_run[0][:, :, : len(FORMS), :, len(regions) :]),
-        sectors_estimated=ESTIMATED in cuts[0].notes,
+        sectors_estimated=ESTIMATED in inventories[0].notes,
     )
     if not matrix.countries or not is_correctable(mesh):
         return matrix
@@ -225,9 +236,8 @@ def _command_line(
         words.append(str(config) if isinstance(config, str | PathLike) else "CONFIG")
     for key, value in (overrides or {}).items():
         words += ["--set", f"{key}={_as_toml(value)}"]
-    options = "--weather", "--mechanism", "--inventory", "--height", "--reactive-share"
-    for option, values in zip(options, alternatives, strict=True):
-        none = ["none"] if option in options[3:] else []
+    for option, values in zip(_OPTIONS, alternatives, strict=True):
+        none = ["none"] if option in ("--height", "--reactive-share") else []  # they have defaults
         words += [word for value in values or none for word in (option, str(value))]
     return shlex.join([*words, "--countries", countries])
 

@@ -16,7 +16,7 @@ from scipy.stats import qmc
 from calomel.config.schema import Config
 from calomel.constants import EARTH_RADIUS
 from calomel.emulator.building.design import ANTHROPOGENIC
-from calomel.emulator.building.pieces import Piece, cut_inventory
+from calomel.emulator.building.pieces import Piece, divide_inventory
 from calomel.emulator.matrix import Matrix
 from calomel.geography.grid import Mesh
 from calomel.geography.land_cover import land_fraction
@@ -114,15 +114,15 @@ def plume_changes(model: Model, config: Config, pieces: Sequence[Piece]) -> Arra
     """
     plume, landed = Plume.of(model), []
     for mesh in (model.grid.mesh, FINE):
-        cut = cut_inventory(
+        divided = divide_inventory(
             ANTHROPOGENIC, config.source(ANTHROPOGENIC), config, mesh, monthly=False
         )
         names, shares = Regions().partition("country", mesh, for_emissions=False)
-        emitted = cut.emitted[0] + cut.emitted[1] + cut.emitted[2]
+        emitted = divided.emitted[0] + divided.emitted[1] + divided.emitted[2]
         on_countries = [
             plume.landing(mesh, emitted, each) @ shares[:-1].T for each in (False, True)
         ]
-        own_row = {piece: row for row, piece in enumerate(cut.pieces)}
+        own_row = {piece: row for row, piece in enumerate(divided.pieces)}
         # A last row of zeros serves the pieces that only another inventory has.
         padded = np.pad([each.toarray() for each in on_countries], ((0, 0), (0, 1), (0, 0)))
         landed.append(padded[:, [own_row.get(piece, -1) for piece in pieces]])

@@ -1,4 +1,4 @@
-"""An inventory cut into pieces: each one sector, in a place that no source's border crosses."""
+"""An inventory divided into pieces: each one sector, in a place that no source's border crosses."""
 
 import json
 from collections import defaultdict
@@ -32,7 +32,7 @@ class Piece(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cut:
+class DividedInventory:
     """An inventory's year on the model's mesh."""
 
     pieces: list[Piece]
@@ -70,7 +70,9 @@ class Cut:
         whole = swapped.sum(axis=0)
         return np.array([np.trace(swapped), whole[0], ratio @ whole[1:], whole[2] - whole[1]])
 
-    def in_sectors_of(self, central: "Cut", at_their_heights: bool) -> "Cut":
+    def in_sectors_of(
+        self, central: "DividedInventory", at_their_heights: bool
+    ) -> "DividedInventory":
         """An inventory without sectors, with each place's species divided as in `central`.
 
         What `central` does not emit there is divided as it is in the world.
@@ -91,7 +93,7 @@ class Cut:
         shares = np.where(local.any(axis=1, keepdims=True), local, world)
         shares /= shares.sum(axis=1, keepdims=True)
         rows, columns = np.nonzero((shares * self.totals[:, None]).any(axis=2))
-        return Cut(
+        return DividedInventory(
             [Piece(places[row], sectors[c]) for row, c in zip(rows, columns, strict=True)],
             [
                 sparse.csr_array(each[rows].multiply(shares[rows, columns, species][:, None]))
@@ -101,7 +103,7 @@ class Cut:
             self.notes,
         )
 
-    def shares_of(self, pieces: list[Piece], central: "Cut") -> Array:
+    def shares_of(self, pieces: list[Piece], central: "DividedInventory") -> Array:
         """How this inventory's pieces fill `pieces`, which have the sectors of `central`.
 
         With other sectors than those, each place is divided as `central` divides it, or failing
@@ -122,9 +124,9 @@ class Cut:
         return shares
 
 
-def cut_inventory(
+def divide_inventory(
     name: str, settings: SourceSettings, config: Config, mesh: Mesh, *, monthly: bool = True
-) -> Cut:
+) -> DividedInventory:
     """The emissions of `[sources.NAME]` in the calendar year of the run's start.
 
     Unless it is `monthly`, the year is one period.
@@ -165,4 +167,4 @@ def cut_inventory(
             f'sources.{name}.height is "{height}". The emulator takes {", ".join(HEIGHTS)}.'
         )
     places = np.reshape([*map(HEIGHTS.index, heights)], (-1, len(SPECIES)))
-    return Cut(pieces, emitted, places, notes)
+    return DividedInventory(pieces, emitted, places, notes)

@@ -13,20 +13,19 @@ import numpy as np
 
 from calomel.config.schema import Config
 from calomel.constants import KG_PER_MG
-from calomel.emulator.building.pieces import HEIGHTS, Cut
+from calomel.emulator.building.pieces import HEIGHTS, DividedInventory
 from calomel.emulator.building.provenance import input_files
 from calomel.geography.grid import Mesh
 from calomel.geography.regions import Regions
 from calomel.io.progress import progress_bar
 from calomel.io.staging import replacing
 from calomel.kernels.arrays import Array
+from calomel.kernels.jit import source_digest
 from calomel.kernels.threads import using_threads
 from calomel.model.adjoint.footprints import compute_footprints
 from calomel.model.adjoint.receptors import Deposition
 from calomel.model.model import Model
 from calomel.studies.cluster import heed_cancellation
-
-_FOOTPRINT_VERSION = 1
 
 
 class Run(NamedTuple):
@@ -37,7 +36,7 @@ class Run(NamedTuple):
     countries: bool
 
 
-class Outcome(NamedTuple):
+class Deposits(NamedTuple):
     """Mg a year. `deposition` has, for each inventory, (height, form, its piece, receptor)."""
 
     deposition: list[Array]
@@ -56,14 +55,14 @@ def receptor_shares(config: Config, mesh: Mesh, countries: bool) -> dict[str, Ar
     return found
 
 
-def carry_out(
+def run_backward(
     run: Run,
-    cuts: Sequence[Cut],
+    inventories: Sequence[DividedInventory],
     heights: Sequence[str | None],
     folder: Path | None,
     threads: int | None,
     progress: bool,
-) -> Outcome:
+) -> Deposits:
     """Find a run's footprints, in `folder` or by running the model, and apply the inventories."""
     heed_cancellation()
     file = folder / f"{_fingerprint(run)}.npz" if folder else None
@@ -75,10 +74,10 @@ def carry_out(
             with replacing(file) as part, part.open("wb") as stream:
                 np.savez(stream, sensitivity=sensitivity, background=background)
     deposition = [
-        np.stack([[cut.deposition(each, h) for h in heights] for each in sensitivity], axis=-1)
-        for cut in cuts
+        np.stack([[divided.deposition(each, h) for h in heights] for each in sensitivity], axis=-1)
+        for divided in inventories
     ]
-    return Outcome(deposition, background)
+    return Deposits(deposition, background)
 
 
 def _read_kept(file: Path) -> tuple[Array, Array] | None:
@@ -104,8 +103,8 @@ def _footprints(run: Run, threads: int | None, progress: bool) -> tuple[Array, A
 
 
 def _fingerprint(run: Run) -> str:
-    """Of the run's settings, and the size and date of each file that they name."""
+    """Of the code, the run's settings, and the size and date of each file that they name."""
     settings = run.config.model_dump(mode="json", exclude={"output"})
-    record = [_FOOTPRINT_VERSION, version("calomel"), settings, run.countries, HEIGHTS]
+    record = [source_digest(__name__), version("calomel"), settings, run.countries]
     stamps = [(str(f), f.stat().st_size, f.stat().st_mtime_ns) for f in input_files(run.config)]
     return hashlib.sha256(json.dumps([record, stamps]).encode()).hexdigest()[:20]
