@@ -96,6 +96,16 @@ def test_sectors_and_other_inventories_cost_no_run(built, config, folder, monkey
     assert totals.tolist() == pytest.approx([float(each.sum()) for each in expected])
 
 
+def test_footprints_that_other_code_made_are_not_reused(built, config, folder, monkeypatch):
+    def run_again(*_, **__):
+        raise calomel.InputError("a new run")
+
+    monkeypatch.setattr(runs, "compute_footprints", run_again)
+    monkeypatch.setattr(runs, "source_digest", lambda module: "of an earlier release")
+    with pytest.raises(calomel.InputError, match="a new run"):
+        build(config, folder, "again.nc")
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -86,7 +86,7 @@ def main() -> None:
     """Run a command. A user's mistake ends with its message and status 2."""
     # A scheduler's request to stop clears away unfinished files, as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    gc.set_threshold(100_000)  # or it would search the libraries over and over as they load
+    gc.set_threshold(100_000)  # or imports and figures set off one full collection after another
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         try:

@@ -1,8 +1,4 @@
-"""Quicker stand-ins for matplotlib's axis and text rendering, for figures that are drawn once.
-
-Together those take half of a small figure's time: matplotlib makes five artists for each tick, and
-lays out and renders every label anew.
-"""
+"""Drawing many figures with each text measured and rendered once, which saves a fifth."""
 
 # mypy: allow-untyped-calls
 
@@ -12,15 +8,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axis import Axis, Tick, XAxis
-from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.backend_bases import GraphicsContextBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.text import Text
-from matplotlib.ticker import NullFormatter
-from matplotlib.transforms import Bbox, ScaledTranslation
-from numpy.typing import ArrayLike
 
 from calomel.kernels.arrays import Array
 
@@ -33,7 +24,6 @@ def draw_once(figure: Figure) -> Array:
     canvas = FigureCanvasAgg(figure)
     renderer = _renderer(*canvas.get_width_height(), figure.dpi)
     canvas.get_renderer = lambda: renderer  # type: ignore[method-assign]  # the layout asks for it
-    _use_quick_axes(figure)
     with _DRAWING:
         renderer.clear()
         figure.draw(renderer)
@@ -43,105 +33,6 @@ def draw_once(figure: Figure) -> Array:
 def width_of(artist: Artist, dpi: float) -> float:
     """In pixels, without drawing its figure."""
     return artist.get_window_extent(_renderer(1, 1, dpi)).width
-
-
-def _use_quick_axes(figure: Figure) -> None:
-    """Put a `_QuickAxis` in the place of each axis that has only what one can draw."""
-    for axes in figure.axes:
-        for axis in (axes.xaxis, axes.yaxis) if axes.axison else ():
-            tick = axis.majorTicks[0]
-            if (
-                tick.label1.get_visible()
-                and not any(each.get_visible() for each in (tick.tick2line, tick.gridline))
-                and isinstance(axis.get_minor_formatter(), NullFormatter)
-            ):
-                axes.add_artist(_QuickAxis(axis))
-
-
-class _QuickAxis(Artist):
-    """A bottom or left axis that draws all of its ticks with the first one."""
-
-    def __init__(self, axis: Axis) -> None:
-        super().__init__()
-        self._axis, self._tick = axis, axis.majorTicks[0]
-        self._along = 0 if isinstance(axis, XAxis) else 1
-        self._extents: dict[str, Array] = {}  # of each label, from its tick
-        self.set_zorder(axis.get_zorder())
-        self.set_clip_on(False)
-        axis.set_visible(False)
-        if self._along == 1:  # a title makes way for a power of ten, and is placed before this
-            above = ScaledTranslation(0, axis.OFFSETTEXTPAD / 72, axis.axes.figure.dpi_scale_trans)
-            axis.offsetText.set(y=1, transform=axis.axes.transAxes + above)
-            self._labels()
-
-    def get_tightbbox(self, renderer: Any = None) -> Bbox:
-        """The room that it needs. No layout can shorten the label, so only its depth counts."""
-        _, box = self._arrange(renderer)
-        boxes = [box]
-        if self._axis.label.get_text():
-            corners = self._axis.label.get_window_extent(renderer).get_points().copy()
-            corners[:, self._along] = corners[:, self._along].mean()
-            boxes.append(Bbox(corners))
-        if self._axis.offsetText.get_text():
-            boxes.append(self._axis.offsetText.get_window_extent(renderer))
-        return Bbox.union(boxes)
-
-    def draw(self, renderer: RendererBase) -> None:
-        labels, _ = self._arrange(renderer)
-        for place, text in labels.items():
-            self._label_at(place, text).draw(renderer)
-        self._draw_marks(self._tick, list(labels), renderer)
-        if minor := self._in_view(self._axis.get_minorticklocs()):
-            self._draw_marks(self._axis.minorTicks[0], minor, renderer)
-        self._axis.label.draw(renderer)
-        self._axis.offsetText.draw(renderer)
-
-    def _labels(self) -> dict[float, str]:
-        """The ticks in view, with their labels. The text of their offset is set to match."""
-        places, formatter = list(self._axis.get_majorticklocs()), self._axis.get_major_formatter()
-        texts = dict(zip(places, formatter.format_ticks(places), strict=True))
-        self._axis.offsetText.set_text(formatter.get_offset())
-        return {place: texts[place] for place in self._in_view(places)}
-
-    def _arrange(self, renderer: RendererBase) -> tuple[dict[float, str], Bbox]:
-        """The `_labels`, and a box round them and the axes. Other texts are put beyond it."""
-        axis, labels = self._axis, self._labels()
-        anchors = self._tick.label1.get_transform().transform(self._points(list(labels)))
-        corners = axis.axes.bbox.get_points()
-        for anchor, (place, text) in zip(anchors, labels.items(), strict=True):
-            if text not in self._extents:
-                extent = self._label_at(place, text).get_window_extent(renderer)
-                self._extents[text] = extent.get_points() - anchor
-            corners = np.vstack([corners, anchor + self._extents[text]])
-        box = Bbox([corners.min(axis=0), corners.max(axis=0)])
-        point = axis.axes.figure.dpi / 72
-        if self._along == 0:
-            axis.label.set_y(box.y0 - point * axis.labelpad)
-            axis.offsetText.set_y(box.y0 - point * axis.OFFSETTEXTPAD)
-        else:
-            axis.label.set_x(box.x0 - point * axis.labelpad)
-        return labels, box
-
-    def _label_at(self, place: float, text: str) -> Text:
-        label = self._tick.label1
-        (label.set_x, label.set_y)[self._along](place)
-        label.set_text(text)
-        return label
-
-    def _draw_marks(self, tick: Tick, places: list[float], renderer: RendererBase) -> None:
-        tick.tick1line.set_data(self._points(places).T)
-        tick.tick1line.draw(renderer)
-
-    def _points(self, places: list[float]) -> Array:
-        points = np.zeros((len(places), 2))
-        points[:, self._along] = places
-        return points
-
-    def _in_view(self, places: ArrayLike) -> list[float]:
-        values = np.append(self._axis.get_view_interval(), places)
-        scaled = self._axis.get_transform().transform(values)
-        fractions = (scaled[2:] - scaled[0]) / (scaled[1] - scaled[0])
-        return list(values[2:][np.abs(fractions - 0.5) <= 0.5 + 1e-10])
 
 
 class _CachingRenderer(RendererAgg):

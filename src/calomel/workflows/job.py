@@ -1,6 +1,5 @@
 """What a run, a footprint and a study's members share: the files beside their fields."""
 
-import gc
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -39,14 +38,8 @@ def resolved_config(model: Model, selection: Selection) -> Config:
 
 def try_report(write: Callable[[Path], object], folder: Path) -> Exception | None:
     """Write a result's report. A fault is returned, because it must not cost the results."""
-    # At Python's usual threshold, figures outlive the quick garbage collections and set off full
-    # ones, each of which takes as long as several figures. Zero means that collection is off.
-    thresholds = gc.get_threshold()
-    gc.set_threshold(thresholds[0] and max(thresholds[0], 100_000))
     try:
         write(folder)
     except Exception as error:
         return error
-    finally:
-        gc.set_threshold(*thresholds)
     return None
