@@ -4,6 +4,8 @@ import frozen
 import numpy as np
 import pytest
 
+pytestmark = pytest.mark.usefixtures("kept_operators")
+
 # Single precision, over a spin-up, on processors that may round a fused multiply-add differently.
 ROUNDING = 1e-4
 

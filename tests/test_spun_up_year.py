@@ -9,7 +9,8 @@ import calomel
 
 @pytest.fixture(scope="module")
 def default_run(tmp_path_factory):
-    return calomel.run(out=tmp_path_factory.mktemp("default"), progress=False)
+    """One thread, since the other workers have the other cores. The bits are the same."""
+    return calomel.run(out=tmp_path_factory.mktemp("default"), threads=1, progress=False)
 
 
 @pytest.fixture(params=["default_run", "real_inventory_run"])

@@ -1,6 +1,5 @@
 """Footprints against forward runs of the linear model."""
 
-from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -90,12 +89,11 @@ def test_a_restart_a_daily_cycle_and_a_part_of_the_run(forward, tmp_path):
     assert back["receptors"]["all"]["by_source"]["initial"] > 0.1 * back["receptor_Mg"]
 
 
-def test_the_repeating_year_equals_a_run_of_many_years():
+def test_the_repeating_year_equals_a_run_of_many_years(kept_operators):
     """The start lies within the year, and there are more receptors than slow modes."""
     times = {"run.start": "2015-03-15", "run.end": "2015-05-01", "run.timestep_minutes": 240}
     sources = {"run.sources": ["anthropogenic", "ocean"], "run.tags": "none"}
     model = small_model(LINEAR | times | sources | {"grid.resolution": "18x24"})
-    model.operator = cache(model.operator)
     shares = areas(model, ["region", "gfed"])
     found = compute_footprints(model, [*map(Deposition, shares)], repeating=True)
 

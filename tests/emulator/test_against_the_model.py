@@ -11,6 +11,8 @@ from calomel.emissions.sectors import SECTORS, SPECIATION
 from calomel.geography.regions import WORLD_REGIONS
 from validation.emulator import YEAR, as_source, random_plan, run_tags
 
+pytestmark = pytest.mark.usefixtures("kept_operators")
+
 TABLE = pd.DataFrame(
     [("CHN", "asgm", 40, 0, 0), ("CHN", "combustion", 90, 120, 3), ("BRA", "industry", 5, 10, 30)],
     columns=["country", "sector", "Hg0 (t/yr)", "Hg2 (t/yr)", "HgP (t/yr)"],

@@ -14,6 +14,8 @@ from calomel.emulator.matrix import read_matrix
 from calomel.geography.regions import WORLD_REGIONS
 from validation.emulator import errors, forward, random_scenarios
 
+pytestmark = pytest.mark.usefixtures("kept_operators")
+
 TINY = {"grid": {"resolution": "30x45", "levels": 4}}
 SECTORS = {f"{s}_{sector}": f"{s}:{sector}" for s in ("hg0", "hg2") for sector in ("power", "asgm")}
 
@@ -138,8 +140,9 @@ def test_worker_processes_give_the_same_matrix(built, config, folder):
 
 
 def test_ctrl_c_ends_a_build_within_its_run(tmp_path):
-    """With such short steps the run would take many minutes more."""
-    options = small_options({"run.end": 2016, "run.timestep_minutes": 2, "run.sources": "geogenic"})
+    """It is stopped ten days into the year, and must not reach the stage after that year."""
+    year = {"run.end": 2016, "run.timestep_minutes": 60, "run.sources": "geogenic"}
+    options = small_options(year)
     options += ["--countries", "none", "--out", tmp_path / "matrix.nc"]
     with start_command("emulator", "build", *options) as process:
         try:
@@ -149,4 +152,4 @@ def test_ctrl_c_ends_a_build_within_its_run(tmp_path):
         finally:
             process.kill()
     assert (process.returncode, list(tmp_path.iterdir())) == (130, [])
-    assert "Traceback" not in errors
+    assert "Traceback" not in errors and "Earlier year" not in errors

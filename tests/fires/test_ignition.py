@@ -29,6 +29,7 @@ LAT, LON = -15, 26.25
 KM2 = 6371**2 * radians(2.5) * (sin(radians(16)) - sin(radians(14)))
 OBSERVED = Path(__file__).parents[1] / "samples" / "fire-model-v1.json"
 SSP2 = {"scenario": "ssp2-4.5", "future_year": 2050}
+NO_REPORT = {"output.report": False}
 
 
 def index_of(lat, lon):
@@ -257,7 +258,8 @@ def test_observed_fires_change_as_their_regions_modelled_ones(tmp_path):
 
 def test_enrichment_is_the_cycles_change_in_deposition(tmp_path):
     def growth(pathway):
-        deposited = calomel.cycle(pathway=pathway).fields["deposition"].sum("origin")
+        cycle = calomel.cycle(None, tmp_path / pathway, pathway=pathway, overrides=NO_REPORT)
+        deposited = cycle.fields["deposition"].sum("origin")
         return deposited.sel(region="sub-saharan-africa", year=[2010, 2070]).to_numpy()
 
     low, high = growth("ssp1-2.6"), growth("ssp5-8.5")
@@ -276,7 +278,8 @@ def test_a_projections_keys_are_a_runs_source(tmp_path):
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert all(name in page for name in ("Land use", "Land cover", "Population", "Enrichment"))
     run = {"run.start": "2015-06-01", "run.end": "2015-06-02", "run.sources": ["fire"]}
-    model = calomel.Model(tmp_path / "out/config.toml", run | {"grid.resolution": "10x15"})
+    run |= {"run.spinup": "none", "grid.resolution": "10x15"}
+    model = calomel.Model(tmp_path / "out/config.toml", run)
     simulation = calomel.Simulation(model)
     simulation.advance("2015-06-02")
     june = table.attrs["summary"]["by_month_Mg"]["6"]

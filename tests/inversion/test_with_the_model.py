@@ -176,7 +176,7 @@ def test_mistakes_are_found_before_the_run(tmp_path, changes, message):
     assert not (tmp_path / "out").exists()
 
 
-def test_the_canadian_example_on_a_coarse_grid(shared_data, tmp_path, monkeypatch):
+def test_the_canadian_example_on_a_coarse_grid(shared_data, tmp_path, monkeypatch, kept_operators):
     """Cells this large dilute the plumes, so the fires are made larger."""
     monkeypatch.setattr("calomel.model.spinup.MOST_YEARS", 1)
     changes = SMALL | {"run.spinup": "auto", "run.start": "2003-06-01", "run.end": "2003-07-15"}

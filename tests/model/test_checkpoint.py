@@ -10,6 +10,8 @@ from calomel import InputError, Loss, run
 from calomel.model.checkpoint import Checkpoint
 from calomel.model.model import Model
 
+pytestmark = pytest.mark.usefixtures("kept_operators")
+
 LONG = {
     "grid.resolution": "30x45",
     "run.start": "2015-01-30",

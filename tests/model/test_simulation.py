@@ -12,6 +12,8 @@ from small_runs import SMALL, final_state, kilograms, small_run
 import calomel
 from calomel import InputError, Model, Simulation
 
+pytestmark = pytest.mark.usefixtures("kept_operators")
+
 ACROSS_A_MONTH = SMALL | {"run.start": "2015-01-29", "run.end": "2015-02-03T09:00"}
 ALL = {"output.diagnostics": ["land-cover", "chemistry", "oxidants"]}
 NEST = {"nest.bounds": [96, 20, 132, 50], "nest.resolution": "5x4", "nest.spinup_days": 1}
@@ -19,10 +21,11 @@ PAUSES = ["2015-01-29T03:00", date(2015, 1, 31), timedelta(hours=15), "2015-02",
 
 
 def assert_same(simulation, result):
-    xr.testing.assert_equal(simulation.fields, result.fields)
+    fields = simulation.fields  # made anew at each use
+    xr.testing.assert_equal(fields, result.fields)
     xr.testing.assert_equal(simulation.stations, result.stations)
     for name, variable in result.fields.variables.items():
-        assert simulation.fields[name].attrs == variable.attrs
+        assert fields[name].attrs == variable.attrs
     assert simulation.summary["seconds"].keys() == result.summary["seconds"].keys()
     assert simulation.summary | {"seconds": 0} == result.summary | {"seconds": 0}
 

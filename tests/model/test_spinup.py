@@ -35,7 +35,7 @@ def test_a_burden_that_only_grows_is_not_called_steady():
     assert (result.converged, result.years) == (False, MOST_YEARS)
 
 
-def test_a_year_that_starts_in_summer_ends_as_it_began(tmp_path):
+def test_a_year_that_starts_in_summer_ends_as_it_began(tmp_path, kept_operators):
     changes = {"run.spinup": "auto", "run.start": "2014-07-01", "run.end": "2015-07-01"}
     changes |= {"grid.resolution": "20x30", "run.tags": "none"}
     summary = small_run(tmp_path, changes).summary

@@ -13,6 +13,8 @@ import calomel
 from calomel.model.spinup import TOLERANCE
 from calomel.studies import manifest, runner, tasks
 
+pytestmark = pytest.mark.usefixtures("kept_operators")
+
 ALL = ["anthropogenic", "fire", "geogenic", "ocean", "land"]
 MEMBERS = {
     "fire": {},
