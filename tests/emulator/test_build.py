@@ -141,7 +141,7 @@ def test_worker_processes_give_the_same_matrix(built, config, folder):
 
 def test_ctrl_c_ends_a_build_within_its_run(tmp_path):
     """It is stopped ten days into the year, and must not reach the stage after that year."""
-    year = {"run.end": 2016, "run.timestep_minutes": 60, "run.sources": "geogenic"}
+    year = {"run.end": 2016, "run.timestep_minutes": 15, "run.sources": "geogenic"}
     options = small_options(year)
     options += ["--countries", "none", "--out", tmp_path / "matrix.nc"]
     with start_command("emulator", "build", *options) as process:

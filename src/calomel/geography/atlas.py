@@ -4,6 +4,7 @@ Each run belongs to one patch, and all of a patch lies in the same country, prov
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -19,6 +20,7 @@ OPEN_SEA, OFFSHORE, ONSHORE = 0, 1, 2
 
 PIXEL, COLUMNS = 0.05, 7200
 _PIECES_AT_ONCE = 500_000
+_MOST_CELLS_KEPT = 721 * 1440  # the shares of a quarter-degree globe take about 13 MB
 
 
 def atlas() -> Mapping[str, Array]:
@@ -41,6 +43,19 @@ def shares(groups: Array, count: int, mesh: Mesh, for_emissions: bool) -> sparse
         group = groups[mesh.patches if isinstance(mesh, Parcels) else _patches_at(mesh)]
         places = group, np.arange(len(group))
         return sparse.csr_array((np.ones(len(group)), places), shape=(count, len(group)))
+    if mesh.area.size > _MOST_CELLS_KEPT:
+        return _overlaps(groups, count, mesh, for_emissions)
+    return _kept_overlaps(tuple(groups.tolist()), count, mesh, for_emissions).copy()
+
+
+@lru_cache(12)
+def _kept_overlaps(
+    groups: tuple[int, ...], count: int, mesh: Mesh, for_emissions: bool
+) -> sparse.csr_array:
+    return _overlaps(np.array(groups), count, mesh, for_emissions)
+
+
+def _overlaps(groups: Array, count: int, mesh: Mesh, for_emissions: bool) -> sparse.csr_array:
     shore = atlas()["shore"] if for_emissions else np.zeros_like(groups)
     row, start, end, key = _runs(groups * 3 + shore)
     lon_edges = _snap((mesh.lon_edges + 180) / PIXEL)

@@ -32,6 +32,17 @@ class Mesh:
     lat_edges: Array
     lon_edges: Array
 
+    def __eq__(self, other: object) -> bool:
+        """Exactly the same cells, so that a mesh can be a cache's key."""
+        return isinstance(other, Mesh) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @cached_property
+    def _key(self) -> object:
+        return tuple(self.lat_edges), tuple(self.lon_edges)
+
     @classmethod
     def regular(cls, dlat: float, dlon: float) -> "Mesh":
         """The globe in cells of `dlat` by `dlon` degrees, from 90 S and 180 W."""

@@ -43,7 +43,7 @@ _LEAF_AREA = {
 
 def land_cover(mesh: Mesh) -> Array:
     """The share of each cell in each of LAND_CLASSES, on (class, lat, lon). They add to 1."""
-    return _land_cover(tuple(mesh.lat_edges), tuple(mesh.lon_edges)).copy()
+    return _land_cover(mesh).copy()
 
 
 def igbp_cover(mesh: Mesh) -> Array:
@@ -122,8 +122,7 @@ def _deposition_classes(climate: str) -> Array:
 
 
 @lru_cache(maxsize=6)
-def _land_cover(lat_edges: tuple[float, ...], lon_edges: tuple[float, ...]) -> Array:
-    mesh = Mesh(np.array(lat_edges), np.array(lon_edges))
+def _land_cover(mesh: Mesh) -> Array:
     pixels, climates = _stored()["pixels"], _stored()["climate"]
     dry_land = np.empty((len(LAND_CLASSES) - 1, len(climates)), np.float32)
     for index, climate in enumerate(CLIMATES):

@@ -44,6 +44,10 @@ class Points(Mesh):
     def __repr__(self) -> str:
         return f"<{len(self._lat)} points>"
 
+    @cached_property
+    def _key(self) -> object:
+        return object()  # equal only to itself
+
     @property
     def shape(self) -> tuple[int, int]:
         """One row, and a column for each point."""

@@ -82,8 +82,7 @@ def on_one_mesh(fields: list[tuple[Mesh, Array]]) -> tuple[Mesh, list[Array]]:
     target = min((mesh for mesh, _ in fields), key=lambda mesh: mesh.area.size)
 
     def moved(mesh: Mesh, values: Array) -> Array:
-        edges = (mesh.lat_edges, target.lat_edges), (mesh.lon_edges, target.lon_edges)
-        if all(np.array_equal(*pair) for pair in edges):
+        if mesh == target:
             return values
         if not (mesh.is_global and target.is_global):
             raise InputError("A regional run can be compared only with runs on the same grid.")
