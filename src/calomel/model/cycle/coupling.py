@@ -131,7 +131,7 @@ class CoupledReservoirs:
             pending["seconds"] += steps.operator.seconds
         for name, before in self._before.items():
             np.add(before, pending[name], out=getattr(totals, name))
-        if steps.end_interval:
+        if steps.ends_interval:
             self.stock[...] = self.now(state, steps.end)[:, :-1]
             self._snow[...] = self._snowpack(state)
             self._before = {name: getattr(totals, name).copy() for name in self._before}
