@@ -1,8 +1,8 @@
 """What a country's emissions deposit on it: the shipped matrix beside a year's nest at 0.5 degrees.
 
-Usage: python validation/near_source.py [COUNTRY]...
+Usage: python validation/near_source.py [COUNTRY... | fitted]
 The default is eight countries that had no part in fitting the correction, and that were named
-before any of their nests was run. Each takes about a minute of one core.
+before any of their nests was run. Each takes about half a minute of one core.
 """
 
 import sys
@@ -18,9 +18,11 @@ from calomel.io.periods import Period
 from calomel.model.output.netcdf import read_grid
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "emulator.toml"
-# The plume was fitted to the ratio of nest to global run, over 20 days of each season, in GHA, TGO,
-# BFA, SLE, CIV, CHE, NLD, POL, GBR, SVN, CUB, JAM, HND, DOM, SLV, THA, VNM, TWN, BGD, KHM, ISR,
-# KWT, ARE, COL, ECU and GUY.
+# The plume was fitted to the ratio of nest to global run in these, over 20 days of each season.
+FITTED = (
+    *("GHA", "TGO", "BFA", "SLE", "CIV", "CHE", "NLD", "POL", "GBR", "SVN", "CUB", "JAM", "HND"),
+    *("DOM", "SLV", "THA", "VNM", "TWN", "BGD", "KHM", "ISR", "KWT", "ARE", "COL", "ECU", "GUY"),
+)
 HELD_OUT = ("PER", "DEU", "PHL", "SUR", "KOR", "LKA", "RWA", "LBN")
 FINE = Mesh.regular(0.5, 0.5)
 MARGIN = np.array([-5, -4, 5, 4])  # a cell of the parent, whose own plume blows in at the edges
@@ -68,4 +70,4 @@ def main(*countries):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*FITTED if sys.argv[1:] == ["fitted"] else sys.argv[1:])

@@ -40,9 +40,6 @@ from calomel.model.model import Model
 from calomel.studies.cluster import dask_client
 from calomel.surface.settings import NATURAL_SOURCES
 
-# Of the alternatives, in the order of the arguments.
-_OPTIONS = "--weather", "--mechanism", "--inventory", "--height", "--reactive-share"
-
 
 def build_emulator(
     config: ConfigSource = None,
@@ -236,7 +233,8 @@ def _command_line(
         words.append(str(config) if isinstance(config, str | PathLike) else "CONFIG")
     for key, value in (overrides or {}).items():
         words += ["--set", f"{key}={_as_toml(value)}"]
-    for option, values in zip(_OPTIONS, alternatives, strict=True):
+    options = "--weather", "--mechanism", "--inventory", "--height", "--reactive-share"
+    for option, values in zip(options, alternatives, strict=True):
         none = ["none"] if option in ("--height", "--reactive-share") else []  # they have defaults
         words += [word for value in values or none for word in (option, str(value))]
     return shlex.join([*words, "--countries", countries])
