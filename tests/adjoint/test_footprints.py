@@ -7,6 +7,8 @@ import pytest
 from small_runs import SMALL, small_model, small_run
 
 import calomel
+from calomel.kernels.threads import using_threads
+from calomel.model.adjoint.driver import BATCH
 from calomel.model.adjoint.footprints import compute_footprints
 from calomel.model.adjoint.receptors import Deposition
 from validation.footprints import areas, deposition_year_by_year
@@ -101,6 +103,18 @@ def test_the_repeating_year_equals_a_run_of_many_years(kept_operators):
     np.testing.assert_allclose(years[-2], years[-1], rtol=2e-5)
     np.testing.assert_allclose(found.contribution.sum(axis=(1, 2, 3, 4)), years[-1], rtol=1e-4)
     assert max(found.carried) < shares.shape[0] * 0.75
+
+
+def test_receptors_on_threads_of_their_own_equal_each_alone():
+    model = small_model(LINEAR | {"run.sources": []})
+    receptors = [*map(Deposition, areas(model, ["region"]))]
+    assert len(receptors) > 2 * BATCH
+    with using_threads(2):
+        together = compute_footprints(model, receptors, repeating=False).sensitivity
+    for index in (0, BATCH, len(receptors) - 1):
+        alone = compute_footprints(model, [receptors[index]], repeating=False).sensitivity
+        assert alone.any()
+        np.testing.assert_array_equal(together[index], alone[0])
 
 
 def test_threads_change_nothing(tmp_path):

@@ -54,7 +54,7 @@ class Evaluation:
         for name, pairs in self.pairs.groupby("quantity"):
             sites, observed, modelled = pairs[["site", "observed", "modelled"]].to_numpy().T
             lat, lon = (pairs[key].mask(pairs.moving).to_numpy() for key in ("lat", "lon"))
-            for here in sorted(by_site(pairs).indices.values(), key=min):
+            for here in sorted(by_site(pairs).indices.values(), key=lambda rows: rows[0]):
                 rows.append(
                     {"quantity": name, "site": sites[here[0]]}
                     | {"lat": lat[here].mean(), "lon": lon[here].mean()}

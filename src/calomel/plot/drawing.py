@@ -1,4 +1,4 @@
-"""Drawing many figures with each text measured and rendered once, which saves a fifth."""
+"""Drawing many figures with each text measured and rendered once."""
 
 # mypy: allow-untyped-calls
 
